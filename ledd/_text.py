@@ -1,0 +1,29 @@
+"""Words and numbers as people read them."""
+
+from collections.abc import Iterable
+
+
+def printable(text: str) -> str:
+    """Replace whatever a terminal or a log would act on instead of showing."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else "\N{REPLACEMENT CHARACTER}" for char in text)
+
+
+def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    """The first and last number of each unbroken run, in rising order."""
+    found: list[tuple[int, int]] = []
+    for number in sorted(set(numbers)):
+        if found and found[-1][1] == number - 1:
+            found[-1] = (found[-1][0], number)
+        else:
+            found.append((number, number))
+    return found
+
+
+def span(first: object, last: object) -> str:
+    return f"{first}" if first == last else f"{first}-{last}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
