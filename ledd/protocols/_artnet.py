@@ -1,0 +1,177 @@
+"""Art-Net 4, revision 1.4dp.
+
+The protocol version is never checked, as some consoles poll with 0, and neither are trailing bytes.
+"""
+
+import struct
+from dataclasses import dataclass
+from enum import IntEnum
+from ipaddress import IPv4Address
+from typing import NamedTuple
+
+from ledd.protocols._common import SLOTS, Malformed
+
+PORT = 6454
+MAX_PORT_ADDRESS = 0x7FFF
+PORTS_PER_REPLY = 4
+
+_ID = b"Art-Net\0"
+_MADMAPPER_ID = b"Art-Ext\0"
+_VERSION = b"\x00\x0e"
+_DMX = _ID + b"\x00\x50"  # opcodes are little-endian
+_POLL = _ID + b"\x00\x20"
+_POLL_REPLY = _ID + b"\x00\x21"
+_SYNC = _ID + b"\x00\x52"
+_ADDRESS = _ID + b"\x00\x60"
+
+_DMX_HEADER = struct.Struct("<12xBBHBB")
+_POLL_FIELDS = struct.Struct(">12xBxHH")
+_TARGETED = 0x20
+_OEM_UNREGISTERED = 0x00FF
+_ESTA_PROTOTYPE = 0x7FF0
+
+
+class Command(IntEnum):
+    """The ArtAddress commands that change nothing in the config."""
+
+    CANCEL_MERGE = 0x01
+    LED_NORMAL = 0x02
+    LED_MUTE = 0x03
+    LED_LOCATE = 0x04
+
+
+class Failsafe(IntEnum):
+    HOLD = 0
+    ZERO = 1
+    FULL = 2
+    SCENE = 3
+
+
+class Dmx(NamedTuple):
+    port_address: int
+    levels: bytes
+    sequence: int = 0  # 0: the sender does not count
+    physical: int = 0
+
+
+@dataclass(frozen=True)
+class Sync:
+    pass
+
+
+@dataclass(frozen=True)
+class Poll:
+    bottom: int = 0
+    top: int = MAX_PORT_ADDRESS
+
+
+@dataclass(frozen=True)
+class Address:
+    bind_index: int
+    command: int
+
+
+@dataclass(frozen=True)
+class Port:
+    port_address: int
+    outputting: bool = False
+    merging: bool = False
+    ltp: bool = False
+    from_sacn: bool = False
+
+
+@dataclass(frozen=True)
+class PollReply:
+    ip: str
+    mac: bytes
+    short_name: str
+    long_name: str
+    report: str
+    firmware: tuple[int, int]
+    bind_index: int
+    ports: tuple[Port, ...]  # one to four, on one net and sub-net
+    locating: bool
+    failsafe: Failsafe
+    refresh_rate: int  # Hz
+
+
+def format_port_address(port_address: int) -> str:
+    """net:sub-net:universe, of 7, 4 and 4 bits."""
+    return f"{port_address >> 8}:{port_address >> 4 & 15}:{port_address & 15}"
+
+
+def parse(datagram: bytes) -> Dmx | Sync | Poll | Address | None:
+    kind = datagram[:10]
+    if kind == _DMX:
+        if len(datagram) < 18:
+            raise Malformed("ArtDmx is cut short")
+        sequence, physical, port_address, high, low = _DMX_HEADER.unpack_from(datagram)
+        # Senders get the length wrong both ways, so take what is there.
+        levels = datagram[18 : 18 + min(high << 8 | low, SLOTS)]
+        return Dmx(port_address & MAX_PORT_ADDRESS, levels, sequence, physical) if levels else None
+    if kind == _SYNC:
+        _require(datagram, 14)
+        return Sync()
+    if kind == _POLL:
+        _require(datagram, 14)
+        flags, top, bottom = _POLL_FIELDS.unpack_from(datagram + bytes(4))
+        return Poll(bottom, top) if flags & _TARGETED else Poll()
+    if kind == _ADDRESS:
+        _require(datagram, 107)
+        return Address(bind_index=datagram[13], command=datagram[106])
+    if not datagram.startswith((_ID, _MADMAPPER_ID)):
+        raise Malformed("not Art-Net")
+    _require(datagram, 10)
+    return None
+
+
+def _require(datagram: bytes, length: int) -> None:
+    if len(datagram) < length:
+        raise Malformed(f"{len(datagram)} bytes, of at least {length}")
+
+
+def build_dmx(packet: Dmx) -> bytes:
+    levels = packet.levels + bytes(len(packet.levels) % 2)  # the length should be even
+    where = struct.pack("<BBH", packet.sequence, packet.physical, packet.port_address)
+    return _DMX + _VERSION + where + len(levels).to_bytes(2) + levels
+
+
+def build_poll_reply(reply: PollReply) -> bytes:
+    ip = IPv4Address(reply.ip).packed
+    ports = reply.ports
+    first = ports[0].port_address
+    indicators = 0b01 if reply.locating else 0b11
+    good_output = (p.outputting << 7 | p.merging << 3 | p.ltp << 1 | p.from_sacn for p in ports)
+    fields = {  # by offset; all else is zero
+        0: _POLL_REPLY,
+        10: ip,
+        14: PORT.to_bytes(2, "little"),
+        16: bytes(reply.firmware),
+        18: bytes([first >> 8, first >> 4 & 15]),
+        20: _OEM_UNREGISTERED.to_bytes(2),
+        23: bytes([indicators << 6 | 0x10]),  # Status1: addresses are set locally
+        24: _ESTA_PROTOTYPE.to_bytes(2, "little"),
+        26: _text(reply.short_name, 18),
+        44: _text(reply.long_name, 64),
+        108: _text(reply.report, 64),
+        172: len(ports).to_bytes(2),
+        174: b"\x80" * len(ports),  # PortTypes: DMX512 output
+        182: bytes(good_output),
+        190: bytes(port.port_address & 15 for port in ports),
+        201: reply.mac,
+        207: ip,
+        211: bytes([reply.bind_index]),
+        212: b"\x08",  # Status2: 15-bit port-addresses
+        213: b"\xf0" * len(ports),  # GoodOutputB: continuous output, and no RDM
+        217: bytes([reply.failsafe << 6]),
+        226: min(reply.refresh_rate, 0xFFFF).to_bytes(2),
+    }
+    datagram = bytearray(239)
+    for offset, field in fields.items():
+        datagram[offset : offset + len(field)] = field
+    return bytes(datagram)
+
+
+def _text(text: str, size: int) -> bytes:
+    """Leaves room for the NUL, and cuts between characters."""
+    return text.encode()[: size - 1].decode(errors="ignore").encode()
