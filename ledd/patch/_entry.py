@@ -1,0 +1,130 @@
+"""One run of pixels, and the channels that it reads.
+
+A *cell* is one set of channels, in the console's order. A *place* is a position in that order;
+`group` places make a cell. Inside the package a channel is the number universe * 512 + slot,
+with slots from 0, so that channels in successive universes are successive numbers.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledd.patch._format import Format
+
+SLOTS = 512
+Indexes = NDArray[np.intp]
+
+
+class Address(NamedTuple):
+    """As a person writes it: both count from 1."""
+
+    universe: int
+    channel: int
+
+    @classmethod
+    def of(cls, number: int) -> Self:
+        return cls(number // SLOTS, number % SLOTS + 1)
+
+    @property
+    def number(self) -> int:
+        return self.universe * SLOTS + self.channel - 1
+
+
+class PixelMap(NamedTuple):
+    pixels: tuple[int, ...]  # for each place, the entry's pixel from 0, or -1
+    columns: int | None = None
+
+
+@dataclass(frozen=True)
+class Part:
+    """What an entry reads in one universe."""
+
+    universe: int
+    first_channel: int
+    last_channel: int
+    cells: range  # those with a channel here, from 0
+    straddles: bool  # one of them has channels in another universe too
+
+
+@dataclass(frozen=True)
+class Entry:
+    universe: int
+    pixels: int
+    channel: int = 1
+    first_pixel: int = 1
+    format: Format = field(default_factory=Format)
+    channels_per_universe: int | None = None  # None: whole pixels only
+    group: int = 1
+    zigzag: int | None = None
+    reverse: bool = False
+    map: PixelMap | None = None
+
+    @property
+    def last_pixel(self) -> int:
+        return self.first_pixel + self.pixels - 1
+
+    @property
+    def columns(self) -> int | None:
+        """The row length, if the entry is a matrix."""
+        return self.map.columns if self.map else self.zigzag
+
+    @property
+    def cells(self) -> int:
+        return -(-(len(self.map.pixels) if self.map else self.pixels) // self.group)
+
+    @cached_property
+    def places(self) -> Indexes:
+        """The place of each pixel along the wire; -1 for one that a map leaves out."""
+        if self.map:
+            pixels = np.array(self.map.pixels)
+            places = np.full(self.pixels, -1, np.intp)
+            places[pixels[pixels >= 0]] = np.flatnonzero(pixels >= 0)
+            return places
+        places = np.arange(self.pixels, dtype=np.intp)
+        if self.reverse:
+            places = places[::-1]
+        if self.zigzag:
+            row, column = np.divmod(places, self.zigzag)
+            row_end = np.minimum((row + 1) * self.zigzag, self.pixels) - 1
+            places = np.where(row % 2, row_end - column, places)
+        return places
+
+    @cached_property
+    def channels(self) -> Indexes:
+        """A row for each cell, holding the numbers of its channels."""
+        width, first = self.format.width, self.channel - 1
+        if self.channels_per_universe:
+            in_first, in_others = self.channels_per_universe - first, self.channels_per_universe
+        else:
+            in_first, in_others = (SLOTS - first) // width * width, SLOTS // width * width
+        nth = np.arange(self.cells * width, dtype=np.intp)
+        further, slot = np.divmod(nth - in_first, in_others)
+        numbers = np.where(nth < in_first, first + nth, (further + 1) * SLOTS + slot)
+        return (self.universe * SLOTS + numbers).reshape(-1, width)
+
+    @property
+    def last_universe(self) -> int:
+        return int(self.channels[-1, -1]) // SLOTS
+
+    @cached_property
+    def parts(self) -> tuple[Part, ...]:
+        numbers, width = self.channels.ravel(), self.format.width
+        starts = [0, *(np.flatnonzero(np.diff(numbers // SLOTS)) + 1).tolist()]
+        return tuple(
+            Part(
+                *Address.of(int(numbers[start])),
+                last_channel=Address.of(int(numbers[end - 1])).channel,
+                cells=range(start // width, -(-end // width)),
+                straddles=bool(start % width or end % width),
+            )
+            for start, end in zip(starts, [*starts[1:], len(numbers)], strict=True)
+        )
+
+    def pixels_of(self, part: Part) -> list[int]:
+        """The chain's pixels, from 1, that a part drives."""
+        cells = self.places // self.group
+        driven = np.flatnonzero((cells >= part.cells.start) & (cells < part.cells.stop))
+        return [self.first_pixel + int(pixel) for pixel in driven]

@@ -1,0 +1,101 @@
+"""A chain's entries as one index into its universes, laid end to end."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledd.patch._entry import SLOTS, Address, Entry, Indexes
+
+
+class Patch:
+    """`index` has a column for each pixel, and these rows:
+
+    - red, green and blue, then white if the chip or an entry has it;
+    - the same again for the fine bytes, if an entry is 16-bit;
+    - the dimmer, if an entry has one.
+
+    It points into `size` slots that are followed by CONSTANTS: what a dark pixel and a missing
+    dimmer read. Entries must lie on the chain and not overlap.
+    """
+
+    CONSTANTS = b"\x00\xff"
+
+    def __init__(
+        self, entries: Sequence[Entry], pixels: int, colors: int = 3, master: Address | None = None
+    ) -> None:
+        self.entries = tuple(entries)
+        self.master = master
+        read = {part.universe for entry in entries for part in entry.parts}
+        self.universes = tuple(sorted(read | ({master.universe} if master else set())))
+        self.size = SLOTS * len(self.universes)
+        self.master_slot = int(self._slots(np.array(master.number))) if master else None
+
+        formats = [entry.format for entry in entries]
+        self.colors = max([colors, *(len(each.colors) for each in formats)])
+        self.wide = any(each.wide for each in formats)
+        self.dimmer = any(each.dimmer for each in formats)
+        self.direct = self.colors == colors and not self.wide and not self.dimmer
+
+        rows = self.colors * (1 + self.wide) + self.dimmer
+        self.index = np.full((rows, pixels), self.size, np.intp)
+        self.reads = np.zeros(self.size, np.bool_)
+        if self.dimmer:
+            self.index[-1] = self.size + 1
+        if master:
+            self.reads[self.master_slot] = True
+        for entry in entries:
+            self._add(entry, chip_has_white=colors == 4)
+
+    def _slots(self, channels: Indexes) -> Indexes:
+        return np.searchsorted(self.universes, channels // SLOTS) * SLOTS + channels % SLOTS
+
+    def _add(self, entry: Entry, *, chip_has_white: bool) -> None:
+        cells = self._slots(entry.channels)
+        self.reads[cells] = True
+        lit = np.flatnonzero(entry.places >= 0)
+        slots = cells[entry.places[lit] // entry.group]
+        pixels = lit + entry.first_pixel - 1
+        sources = {"rgbw".index(color): color for color in entry.format.colors}
+        if entry.format.colors == "w" and not chip_has_white:
+            sources = dict.fromkeys(range(3), "w")
+        for row, color in sources.items():
+            coarse, fine = entry.format.offsets(color)
+            self.index[row, pixels] = slots[:, coarse]
+            if self.wide:
+                self.index[self.colors + row, pixels] = slots[:, fine]
+        if entry.format.dimmer:
+            self.index[-1, pixels] = slots[:, 0]
+
+    def levels(self, gathered: NDArray[np.uint8], colors: int) -> NDArray[np.float32]:
+        """What `index` gathered, as levels from 0 to 1 for a chip of so many colours."""
+        levels = gathered[: self.colors].astype(np.float32)
+        if self.wide:
+            levels = (levels * 256 + gathered[self.colors : 2 * self.colors]) / np.float32(65535)
+        else:
+            levels /= 255
+        if self.colors > colors:
+            levels = np.minimum(levels[:3] + levels[3], 1)
+        if self.dimmer:
+            levels *= gathered[-1] / np.float32(255)
+        return levels
+
+
+def channel_runs(patches: Sequence[Patch]) -> list[tuple[Address, int]]:
+    """Every patched channel once, in the order of the file and without masters.
+
+    Each run is a first channel and a count, within one universe. This is what DDP's bytes fill.
+    """
+    taken: defaultdict[int, NDArray[np.bool_]] = defaultdict(lambda: np.zeros(SLOTS, np.bool_))
+    for patch in patches:
+        if patch.master:
+            taken[patch.master.universe][patch.master.channel - 1] = True
+    found = []
+    for part in (part for patch in patches for entry in patch.entries for part in entry.parts):
+        slots = taken[part.universe][part.first_channel - 1 : part.last_channel]
+        edges = np.flatnonzero(np.diff(slots, prepend=True, append=True)).tolist()
+        for start, end in zip(edges[::2], edges[1::2], strict=True):
+            found.append((Address(part.universe, part.first_channel + start), end - start))
+        slots[:] = True
+    return found
