@@ -1,0 +1,47 @@
+"""Text from a file, however an editor or a spreadsheet saved it."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+MAX_CONFIG_BYTES = 256 * 1024
+MAX_MAP_BYTES = 1024 * 1024
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # begins as UTF-16's does
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SPACES = re.compile("[\u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff]|\x1a\\s*\\Z")  # and DOS's end of file
+
+
+def read(path: Path, limit: int) -> str:
+    """With plain spaces and line ends. Raises ValueError with the reason."""
+    try:
+        # Opened without blocking, as a named pipe with no writer would never answer.
+        with os.fdopen(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as file:
+            os.set_blocking(file.fileno(), True)
+            data = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if len(data) > limit:
+        raise ValueError(f"is larger than the limit of {limit // 1024} KiB")
+    text = re.sub(
+        "\r+\n?", lambda end: "\n" * (1 if "\n" in end[0] else len(end[0])), _decode(data)
+    )
+    return _INVISIBLE.sub("", _SPACES.sub(" ", text))
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not encoding and b"\0" in data[:2]:  # UTF-16 with no mark
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    for attempt in (encoding,) if encoding else ("utf-8", "cp1252"):
+        try:
+            return data.decode(attempt)
+        except UnicodeDecodeError:
+            continue
+    raise ValueError("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")

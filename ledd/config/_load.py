@@ -1,0 +1,163 @@
+"""From a file to its settings, with the rules that span the whole of it."""
+
+import socket
+from pathlib import Path
+
+from ledd import _host
+from ledd.config import _files
+from ledd.config._chains import ChainReader
+from ledd.config._entries import EntryReader
+from ledd.config._problems import ConfigError, Key, Problem, Report, quoted
+from ledd.config._schema import (
+    MAX_CHAINS,
+    ArtnetSection,
+    ChainSection,
+    ConfigFile,
+    DdpSection,
+    HttpSection,
+    InputsSection,
+    SacnSection,
+)
+from ledd.config._settings import ChainSettings, HttpSettings, InputSettings, Settings
+from ledd.config._validate import S, validate
+from ledd.config._yaml import read_yaml
+from ledd.patch import Address, Patch, channel_runs
+from ledd.protocols import Numbering, Protocol
+from ledd.universes import Rules
+
+MAX_UNIVERSES = 2048  # summed over the chains
+
+
+def load(path: Path, *, any_bufsiz: bool = False) -> Settings:
+    """Raises ConfigError."""
+    try:
+        text = _files.read(path, _files.MAX_CONFIG_BYTES)
+    except ValueError as error:
+        advice = "" if _exists(path) else "; name it with --config, or write one with `ledd init`"
+        raise ConfigError(Problem(str(path), 1, f"the config {error}{advice}")) from None
+    return parse(text, path, any_bufsiz=any_bufsiz)
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:
+        return True
+
+
+def parse(text: str, path: Path, *, any_bufsiz: bool = False) -> Settings:
+    """`path` names the text in errors, and is where its relative paths start."""
+    report = Report(str(path))
+    file = validate(ConfigFile, read_yaml(text, report), (), report)
+    bufsiz = _host.KERNEL_TRANSFER if any_bufsiz else _host.spidev_bufsiz()
+    chains = _chains(file.chains, path.parent, bufsiz, report)
+    inputs = _inputs(file.inputs, chains, report)
+    http = _http(file.http, path.parent, report)
+    if report.errors:
+        raise ConfigError(*report.errors)
+    warnings = tuple(str(warning) for warning in sorted(report.warnings))
+    return Settings(file.name or socket.gethostname(), inputs, http, chains, warnings)
+
+
+def _chains(
+    sections: list[ChainSection], folder: Path, bufsiz: int, report: Report
+) -> tuple[ChainSettings, ...]:
+    if not 0 < len(sections) <= MAX_CHAINS and report.sound((), "chains"):
+        report.error(("chains",), f"chains: list at least one, and at most {MAX_CHAINS}")
+    chains: list[ChainSettings] = []
+    entry_reader, universes = EntryReader(folder, report), 0
+    for number, section in enumerate(sections[:MAX_CHAINS]):
+        key = "chains", number
+        reader = ChainReader(section, key, report)
+        reader.check_transfer(bufsiz)
+        entries = entry_reader.read(section, key)
+        if not section.patch:
+            report.warn((*key, "patch"), "the patch is empty, so this chain stays dark")
+        universes += len({n for e in entries for n in range(e.universe, e.last_universe + 1)})
+        if universes > MAX_UNIVERSES:
+            report.error(key, f"the chains read more than the limit of {MAX_UNIVERSES} universes")
+            break
+        master = Address(**dict(section.master)) if section.master else None
+        chain = ChainSettings(
+            name=section.name or _default_name(section.device, sections, chains),
+            device=section.device,
+            spi=_host.spi_address(section.device) if report.sound(key, "device") else None,
+            strip=reader.strip,
+            patch=Patch(entries, section.pixels, reader.strip.colors, master),
+            light=reader.light(),
+            fps=reader.fps(),
+            follow=section.timing == "follow",
+            blank_on_stop=section.on_stop == "blank",
+        )
+        _check_apart(chain, key, chains, report)
+        chains.append(chain)
+    return tuple(chains)
+
+
+def _default_name(device: str, sections: list[ChainSection], before: list[ChainSettings]) -> str:
+    taken = {section.name for section in sections} | {chain.name for chain in before}
+    names = [Path(device).name, *(f"{Path(device).name}-{n}" for n in range(2, len(taken) + 3))]
+    return next(name for name in names if name not in taken)
+
+
+def _check_apart(
+    chain: ChainSettings, key: Key, before: list[ChainSettings], report: Report
+) -> None:
+    for number, other in enumerate(before):
+        line = report.line(("chains", number))
+        if chain.name == other.name:
+            message = f"the chain on line {line} is also named {quoted(chain.name)}; rename one"
+            report.error((*key, "name"), message)
+        if chain.spi and other.spi and chain.spi[0] == other.spi[0]:
+            report.error(
+                (*key, "device"),
+                f"{chain.device} is on the same bus as {other.device} (line {line}), and LEDs have"
+                " no chip select; give each chain a bus of its own",
+            )
+
+
+def _or_default(section: S | bool, model: type[S]) -> S:
+    return model() if isinstance(section, bool) else section
+
+
+def _inputs(
+    section: InputsSection, chains: tuple[ChainSettings, ...], report: Report
+) -> InputSettings:
+    artnet = _or_default(section.artnet, ArtnetSection)
+    sacn = _or_default(section.sacn, SacnSection)
+    ddp = _or_default(section.ddp, DdpSection)
+    ports: dict[Protocol, int] = {}
+    for protocol, port in zip(Protocol, (artnet.port, sacn.port, ddp.port), strict=True):
+        if getattr(section, protocol):
+            if port in ports.values():
+                report.error(("inputs", protocol, "port"), f"two protocols share port {port}")
+            ports[protocol] = port
+    if not ports:
+        report.warn(("inputs",), "every protocol is off, so nothing can be heard")
+    numbering = Numbering(artnet.universe_1)
+    beyond = [u for c in chains for u in c.patch.universes if numbering.port_address(u) is None]
+    if beyond and section.artnet:
+        report.warn(("inputs", "artnet"), f"universe {min(beyond)} is past Art-Net's last address")
+    rules = Rules(
+        numbering,
+        artnet_priority=artnet.priority,
+        artnet_ltp=artnet.merge == "ltp",
+        slot_priorities=sacn.per_address_priority,
+        ddp_priority=ddp.priority,
+        ddp_offset=ddp.offset,
+        ddp_runs=tuple(channel_runs([chain.patch for chain in chains])),
+    )
+    return InputSettings(ports, section.interfaces, section.allow, rules)
+
+
+def _http(section: HttpSection, folder: Path, report: Report) -> HttpSettings:
+    token = None
+    if section.token_file:
+        path = folder / section.token_file
+        try:
+            token = _files.read(path, 1024).strip()
+            if not (token and token.isascii() and token.isprintable()):
+                raise ValueError("must hold the token alone, on one line of ASCII")
+        except ValueError as error:
+            report.error(("http", "token_file"), f"token_file: {path} {error}")
+    return HttpSettings(*section.listen, token)

@@ -1,0 +1,74 @@
+"""What is wrong with a file, and where."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from ledd._text import printable
+
+Key = tuple[str | int, ...]  # the way from the top of the file to a value
+
+_MAX_SHOWN = 100
+
+
+class Problem(NamedTuple):
+    file: str
+    line: int
+    message: str
+
+    def __str__(self) -> str:
+        return printable(f"{self.file}:{self.line}: {self.message}")
+
+
+class ConfigError(Exception):
+    def __init__(self, *problems: Problem) -> None:
+        ordered = sorted(dict.fromkeys(problems), key=lambda problem: problem[:2])
+        self.lines = [str(problem) for problem in ordered[:_MAX_SHOWN]]
+        if len(ordered) > _MAX_SHOWN:
+            more = f"and {len(ordered) - _MAX_SHOWN} more errors from here on"
+            self.lines.append(str(ordered[_MAX_SHOWN]._replace(message=more)))
+        self.problems = ordered
+        super().__init__("\n".join(self.lines))
+
+
+class Report:
+    """Collects a file's problems, so that all are told at once."""
+
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.lines: dict[Key, int] = {}
+        self.errors: list[Problem] = []
+        self.warnings: list[Problem] = []
+        self._broken: set[Key] = set()
+
+    def line(self, key: Key) -> int:
+        """Of the key, or for one that is left out, of whatever would hold it."""
+        while key and key not in self.lines:
+            key = key[:-1]
+        return self.lines.get(key, 1)
+
+    def error(self, key: Key, message: str) -> None:
+        self.distrust(key)
+        self.errors.append(Problem(self.file, self.line(key), message))
+
+    def warn(self, key: Key, message: str) -> None:
+        self.warnings.append(Problem(self.file, self.line(key), f"warning: {message}"))
+
+    def distrust(self, key: Key) -> None:
+        self._broken.add(key)
+
+    def sound(self, parent: Key, *names: str | int) -> bool:
+        """Whether these values are as the user meant. Checks that rest on others are skipped."""
+        keys = [(*parent, name) for name in names]
+        return not any(key[:n] in self._broken for key in keys for n in range(1, len(key) + 1))
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    return next(iter(get_close_matches(word[:64], list(choices), n=1)), None)
+
+
+def quoted(value: object) -> str:
+    if isinstance(value, dict | list):
+        return "a list" if isinstance(value, list) else "a mapping"
+    text = str(value)
+    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'

@@ -1,0 +1,202 @@
+"""Every key of the file: its reader, its default, and what editors say of it."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import permutations
+from math import inf
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic.json_schema import GenerateJsonSchema
+
+from ledd.chips import CHIPS
+from ledd.config import _quantities as quantities
+from ledd.config import _readers as read
+from ledd.patch import Format
+from ledd.protocols import SLOTS, artnet, ddp, sacn
+
+MAX_CHAINS = 32
+MAX_PIXELS = 65_535  # on one chain
+
+_TEXT = {"type": "string"}
+_AMOUNT = {"type": ["string", "number"]}
+_NAMES = {"type": ["string", "array"], "items": _TEXT}
+_ORDERS = {"enum": ["".join(order) for of in ("rgb", "rgbw") for order in permutations(of)]}
+
+
+@dataclass(frozen=True, eq=False)
+class _Key:
+    """Pydantic unpacks this into a validator and a piece of JSON Schema."""
+
+    reader: read.Reader[Any]
+    schema: dict[str, Any]
+    about: str
+    __is_annotated_types_grouped_metadata__ = True
+
+    def __iter__(self) -> Iterator[object]:
+        yield PlainValidator(self.reader)
+        yield WithJsonSchema({"description": self.about} | self.schema)
+
+
+def _whole(least: int, most: int, about: str, *, null: bool = False) -> _Key:
+    kind = ["integer", "null"] if null else "integer"
+    return _Key(read.whole(least, most), {"type": kind, "minimum": least, "maximum": most}, about)
+
+
+def _choice(choices: Collection[str], about: str) -> _Key:
+    return _Key(read.choice(choices), {"enum": list(choices)}, about)
+
+
+def _flag(about: str) -> _Key:
+    return _Key(read.boolean, {"type": "boolean"}, about)
+
+
+def _path(about: str) -> _Key:
+    return _Key(read.text, {"type": ["string", "null"]}, f"{about}, relative to this file")
+
+
+_PORT = _whole(1, 65535, "UDP port")
+_PRIORITY = _whole(0, sacn.MAX_PRIORITY, "Its rank against sACN's priorities")
+_UNIVERSE = _whole(1, sacn.MAX_UNIVERSE, "sACN universe N, and the Nth Art-Net port-address")
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class ArtnetSection(Section):
+    port: Annotated[int, _PORT] = artnet.PORT
+    universe_1: Annotated[
+        int, _Key(read.port_address, _AMOUNT, 'The port-address of universe 1, as "0:0:0"')
+    ] = 0
+    merge: Annotated[str, _choice(["htp", "ltp"], "How two Art-Net sources merge")] = "htp"
+    priority: Annotated[int, _PRIORITY] = 100
+
+
+class SacnSection(Section):
+    port: Annotated[int, _PORT] = sacn.PORT
+    per_address_priority: Annotated[bool, _flag("Obey start code 0xDD")] = True
+
+
+class DdpSection(Section):
+    port: Annotated[int, _PORT] = ddp.PORT
+    priority: Annotated[int, _PRIORITY] = 100
+    offset: Annotated[int, _whole(0, 2**32 - 1, "The DDP byte that feeds the first channel")] = 0
+
+
+class InputsSection(Section):
+    interfaces: Annotated[
+        tuple[str, ...] | None, _Key(read.all_or(read.interface), _NAMES, "all, or a list of names")
+    ] = None
+    allow: Annotated[
+        Any, _Key(read.all_or(read.network), _NAMES, "all, or a list of sender networks")
+    ] = None
+    artnet: ArtnetSection | bool = True
+    sacn: SacnSection | bool = True
+    ddp: DdpSection | bool = True
+
+
+class HttpSection(Section):
+    listen: Annotated[
+        tuple[str, int], _Key(read.listen, _TEXT, "Address and port of the page and the metrics")
+    ] = ("127.0.0.1", 9822)
+    token_file: Annotated[str | None, _path("Holds the token that the controls ask for")] = None
+
+
+class MasterSection(Section):
+    universe: Annotated[int, _UNIVERSE]
+    channel: Annotated[int, _whole(1, SLOTS, "The dimmer's channel")] = 1
+
+
+class LossSection(Section):
+    hold: Annotated[float, _Key(read.hold, _AMOUNT, "forever, or a time such as 10s")] = inf
+    fade: Annotated[float, _Key(quantities.parse_duration, _AMOUNT, "A time, as 1s")] = 1.0
+    to: Annotated[
+        tuple[int, int, int], _Key(quantities.parse_color, _TEXT, 'A colour, as "#000000"')
+    ] = (0, 0, 0)
+
+
+class EntrySection(Section):
+    universe: Annotated[int, _UNIVERSE]
+    channel: Annotated[int, _whole(1, SLOTS, "The first channel")] = 1
+    first_pixel: Annotated[int | None, _whole(1, MAX_PIXELS, "Where it starts on the chain")] = None
+    pixels: Annotated[int | None, _whole(1, MAX_PIXELS, "How many physical pixels")] = None
+    format: Annotated[
+        Format, _Key(read.pixel_format, {"enum": list(read.FORMATS)}, "A pixel's channels")
+    ] = Format()
+    channels_per_universe: Annotated[
+        int | None, _whole(1, SLOTS, "The last channel used in each universe")
+    ] = None
+    group: Annotated[int, _whole(1, MAX_PIXELS, "Pixels that share one set of channels")] = 1
+    zigzag: Annotated[
+        int | None, _whole(1, MAX_PIXELS, "Row length; every second row runs back", null=True)
+    ] = None
+    reverse: Annotated[bool, _flag("Run from the far end")] = False
+    map: Annotated[str | None, _path("A WLED ledmap.json or a CSV")] = None
+
+
+class ChainSection(Section):
+    name: Annotated[str | None, _Key(read.name, _TEXT, "In metrics, logs and the page")] = None
+    device: Annotated[str, _Key(read.device, _TEXT, "As /dev/spidev0.0, or virtual")]
+    chip: Annotated[str, _choice(CHIPS, "The LED chip")]
+    pixels: Annotated[int, _whole(1, MAX_PIXELS, "How many pixels are on the wire")]
+    clock: Annotated[
+        float | None, _Key(quantities.parse_clock, _AMOUNT, "As 4MHz; clocked chips only")
+    ] = None
+    fps: Annotated[float | None, _Key(read.fps, _AMOUNT, "Frames a second, or max")] = None
+    timing: Annotated[
+        str, _choice(["fixed", "follow"], "follow writes each complete frame at once")
+    ] = "fixed"
+    color_order: Annotated[str | None, _Key(read.color_order, _ORDERS, "On the wire")] = None
+    max_current: Annotated[
+        tuple[float, ...] | None, _Key(read.max_current, _NAMES, "For each colour, as 5.2mA")
+    ] = None
+    brightness: Annotated[
+        float, _Key(quantities.parse_share, _AMOUNT, "Scales light, after the curve")
+    ] = 1.0
+    gamma: Annotated[
+        float, _Key(quantities.Quantity("2.2", 0.1, 10), {"type": "number"}, "The curve's exponent")
+    ] = 1.0
+    white_point: Annotated[
+        tuple[float, ...],
+        _Key(read.white_point, {"type": "array", "minItems": 3, "maxItems": 3}, "Three shares"),
+    ] = (1.0, 1.0, 1.0)
+    dimming: Annotated[str, _choice(["pwm", "hd"], "hd picks each pixel's current too")] = "pwm"
+    light_per_code: Annotated[
+        tuple[tuple[int, float], ...] | None,
+        _Key(read.light_per_code, {"type": ["object", "null"]}, "Measured, as {3: 15%, 15: 53%}"),
+    ] = None
+    dither: Annotated[bool, _flag("Carry the rounding error over time")] = False
+    interpolate: Annotated[bool, _flag("Blend between console frames")] = False
+    power_limit: Annotated[
+        float | None, _Key(quantities.parse_supply, {"type": ["string", "null"]}, "As 4A")
+    ] = None
+    master: MasterSection | None = None
+    on_loss: LossSection = Field(default_factory=LossSection)
+    on_stop: Annotated[str, _choice(["blank", "hold"], "When ledd stops")] = "blank"
+    patch: list[EntrySection] = Field(
+        default_factory=lambda: [EntrySection.model_construct(universe=1)]
+    )
+
+
+class ConfigFile(Section):
+    version: Annotated[int, _Key(read.version, {"const": 1}, "Of this format")] = 1
+    name: Annotated[str | None, _Key(read.name, _TEXT, "What consoles show")] = None
+    inputs: InputsSection = Field(default_factory=InputsSection)
+    http: HttpSection = Field(default_factory=HttpSection)
+    chains: list[ChainSection]
+
+
+class _AsWritten(GenerateJsonSchema):
+    """Without titles, or defaults: here those are values as read, not as one would write them."""
+
+    def default_schema(self, schema: Any) -> Any:
+        return self.generate_inner(schema["schema"])
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def json_schema() -> dict[str, Any]:
+    schema = ConfigFile.model_json_schema(schema_generator=_AsWritten)
+    return {"$schema": _AsWritten.schema_dialect} | schema | {"title": "ledd config"}
