@@ -1,0 +1,23 @@
+"""When a chain's next frame is due. Deadlines are absolute, so the rate does not drift."""
+
+
+class Beat:
+    __slots__ = ("deadline", "period")
+
+    def __init__(self, period: float, now: float) -> None:
+        self.period = period  # 0: back to back
+        self.deadline = now
+
+    def skip_missed(self, now: float) -> int:
+        """Give up the ticks that are over half a period late, so that no two frames crowd."""
+        if not self.period:
+            return 0
+        missed = max(int((now - self.deadline) / self.period + 0.5), 0)
+        self.deadline += missed * self.period
+        return missed
+
+    def tick(self) -> None:
+        self.deadline += self.period
+
+    def restart(self, now: float) -> None:
+        self.deadline = now

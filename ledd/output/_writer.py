@@ -1,0 +1,163 @@
+"""One chain's thread. A bus write blocks, so the event loop only ever leaves it the newest frame.
+
+The two threads share no lock on the way: each attribute has one writer, and is replaced whole.
+"""
+
+import logging
+import os
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from math import inf
+from time import monotonic
+from typing import NamedTuple
+
+from ledd.light import Override
+from ledd.output._beat import Beat
+from ledd.output._devices import Device
+from ledd.output._link import Link
+from ledd.output._program import Program
+from ledd.output._stats import Stats
+from ledd.universes import Frame
+
+_REAL_TIME_PRIORITY = 40  # below the kernel's interrupt threads, at 50
+_REAL_TIME_RATE = 1000  # Hz; a faster chain could starve the rest of the machine
+
+log = logging.getLogger(__name__)
+
+
+class _Mail(NamedTuple):
+    program: Program
+    frame: Frame | None
+    number: int  # of input frames so far
+
+
+class Writer:
+    def __init__(self, device: Device, program: Program, on_death: Callable[[], object]) -> None:
+        self.link = Link(device)
+        self.stats = Stats()
+        self.program = program  # the newest; the thread takes it up with the next frame posted
+        self.override: Override | None = None
+        self.blanked = threading.Event()
+        self.due = inf  # by when the thread should next have made progress
+        self._on_death = on_death
+        self._mail = self._read = _Mail(program, None, 0)
+        self._bell = threading.Lock()  # released to wake the thread
+        self._bell.acquire()
+        self._stopping = False
+        self._blank_at_stop = True
+        self._thread = threading.Thread(target=self._run, name="writer", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def post(self, frame: Frame) -> None:
+        number = self._mail.number
+        if frame.arrived is not None:
+            number += 1
+            self.stats.input.append(frame.arrived)
+        self._mail = _Mail(self.program, frame, number)
+        if self.program.chain.follow or frame.arrived is None:
+            self._ring()
+
+    def override_at(self, now: float) -> Override | None:
+        override = self.override
+        return override if override and now < override.until else None
+
+    def stop(self, *, blank: bool) -> None:
+        self._blank_at_stop, self._stopping = blank, True
+        self._ring()
+
+    def join(self, seconds: float) -> None:
+        self._thread.join(seconds)
+
+    def _ring(self) -> None:
+        if self._bell.locked():
+            self._bell.release()
+
+    def _run(self) -> None:
+        try:
+            self._schedule()
+            self._write(self._read.program.black, monotonic())  # some chips power up lit
+            self.blanked.set()
+            self._play()
+        except Exception:
+            log.exception("the writer of chain %s has died", self.program.chain.name)
+            self._on_death()
+        finally:
+            if self._blank_at_stop:
+                self.link.retry_now()
+                self._write(self._read.program.black, monotonic())
+            self.link.close()
+            self.blanked.set()
+
+    def _play(self) -> None:
+        stats, wait = self.stats, self._bell.acquire
+        beat = Beat(self._read.program.period, monotonic())
+        beat.tick()
+        while not self._stopping:
+            now = monotonic()
+            stats.late += beat.skip_missed(now)
+            mail, playing = self._mail, self._read.program
+            if now < beat.deadline:
+                changed_pace = mail.program.period != playing.period
+                if not changed_pace and (mail is self._read or not mail.program.chain.follow):
+                    self.due = beat.deadline
+                    wait(True, beat.deadline - now)
+                    continue
+                beat.restart(now)
+            self.due = now
+            written = self._show(mail, now)
+            if mail.program is not playing:
+                beat.period = mail.program.period
+                if not playing.period:
+                    beat.restart(now)
+                self._schedule()
+            beat.tick()
+            if not written and not beat.period:
+                wait(True, max(1 / mail.program.chain.rate, 0.01))  # a dead bus sets no pace
+
+    def _show(self, mail: _Mail, now: float) -> bool:
+        read, self._read = self._read, mail
+        program, frame, number = mail
+        if mail is not read and frame:
+            program.renderer.load(*frame)
+        data = program.next_frame(now, self.override_at(now))
+        if program is not read.program:
+            data = self._hand_over(read.program, program) or data
+        began = monotonic()
+        written = self._write(data, began)
+        if number != read.number:
+            self.stats.superseded += number - read.number - 1
+            if written and frame and frame.arrived is not None:
+                self.stats.latency.observe(began - frame.arrived)
+        return written
+
+    def _hand_over(self, old: Program, new: Program) -> bytes | None:
+        """Blank the pixels that have left the config. Returns a frame that does, if one can."""
+        before, after = old.chain.strip, new.chain.strip
+        if before.pixels <= after.pixels:
+            return None
+        if type(before.chip.wire) is type(after.chip.wire):
+            return new.blanking(before.pixels)
+        self.link.write(old.black, before, new.chain.name)
+        return None
+
+    def _write(self, data: bytes, began: float) -> bool:
+        stats, chain = self.stats, self._read.program.chain
+        if not self.link.write(data, chain.strip, chain.name):
+            stats.write_errors += 1
+            return False
+        stats.frames += 1
+        stats.refresh.append(began)
+        stats.write.observe(monotonic() - began)
+        return True
+
+    def _schedule(self) -> None:
+        """Real-time priority where it is granted, and no complaint where it is not."""
+        real_time = self._read.program.chain.rate <= _REAL_TIME_RATE
+        policy, priority = (
+            (os.SCHED_FIFO, _REAL_TIME_PRIORITY) if real_time else (os.SCHED_OTHER, 0)
+        )
+        with suppress(OSError):
+            os.sched_setscheduler(0, policy, os.sched_param(priority))
