@@ -1,0 +1,86 @@
+"""Memberships of sACN's multicast groups.
+
+Linux lets one socket join 20 groups by default, so spare sockets hold them. A group that any
+socket has joined is delivered to the endpoint too.
+"""
+
+import errno
+import logging
+import socket
+import struct
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+
+from ledd.network._interfaces import Interface
+from ledd.protocols import sacn
+
+log = logging.getLogger(__name__)
+
+
+class Memberships:
+    """Those on one interface, by universe."""
+
+    def __init__(self, interface: Interface) -> None:
+        self._interface = interface
+        self._holders: dict[int, socket.socket] = {}
+        self._open: list[socket.socket] = []  # those that may have room, the likeliest last
+        self._failing = False
+
+    def keep(self, universes: Collection[int]) -> None:
+        """Join and leave to match. What fails is tried again at the next call."""
+        for universe in [universe for universe in self._holders if universe not in universes]:
+            self._leave(universe)
+        for universe in universes:
+            if universe not in self._holders:
+                try:
+                    self._join(universe)
+                except OSError as error:
+                    if not self._failing:
+                        name, why = self._interface.name, error.strerror
+                        log.warning("no multicast for universe %d on %s: %s", universe, name, why)
+                    self._failing = True
+                    return
+        self._failing = False
+
+    def renew(self, universes: Iterable[int]) -> None:
+        """Report these groups again, for a switch that came up after we did."""
+        for universe in universes:
+            if holder := self._holders.get(universe):
+                try:
+                    self._set(holder, socket.IP_DROP_MEMBERSHIP, universe)
+                    self._set(holder, socket.IP_ADD_MEMBERSHIP, universe)
+                except OSError:
+                    self._leave(universe)
+
+    def close(self) -> None:
+        for holder in {*self._holders.values(), *self._open}:
+            holder.close()
+
+    def _join(self, universe: int) -> None:
+        while True:
+            fresh = not self._open
+            if fresh:
+                self._open.append(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+            try:
+                self._set(self._open[-1], socket.IP_ADD_MEMBERSHIP, universe)
+            except OSError as error:
+                if error.errno != errno.ENOBUFS or fresh:
+                    raise
+                if (full := self._open.pop()) not in self._holders.values():
+                    full.close()
+            else:
+                self._holders[universe] = self._open[-1]
+                return
+
+    def _leave(self, universe: int) -> None:
+        holder = self._holders.pop(universe)
+        with suppress(OSError):
+            self._set(holder, socket.IP_DROP_MEMBERSHIP, universe)
+        if holder not in self._open:
+            self._open.append(holder)
+
+    def _set(self, holder: socket.socket, option: int, universe: int) -> None:
+        # By number (ip_mreqn), which needs neither an address nor a route.
+        group = socket.inet_aton(sacn.multicast_group(universe))
+        request = struct.pack("4s4xi", group, self._interface.number)
+        holder.setsockopt(socket.IPPROTO_IP, option, request)

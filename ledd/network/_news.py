@@ -1,0 +1,42 @@
+"""Tells the log of sources. A desk with 200 universes is found in one line, not in 200."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+
+from ledd.protocols import Numbering, Protocol
+from ledd.universes import Change, Event
+
+_GATHER = 0.1  # s
+_MAX_LINES = 16  # from one gathering
+_WORDING = {
+    Change.FOUND: (logging.INFO, "%s found on %s"),
+    Change.TOOK_OVER: (logging.INFO, "%s takes over %s"),
+    Change.TERMINATED: (logging.INFO, "%s lost from %s: it has signed off"),
+    Change.TIMED_OUT: (logging.WARNING, "%s lost from %s: it has gone silent"),
+    Change.REFUSED: (logging.WARNING, "%s is ignored on %s: too many sources"),
+}
+
+log = logging.getLogger(__name__)
+
+
+class News:
+    def __init__(self, numbering: Callable[[], Numbering]) -> None:
+        self._numbering = numbering
+        self._gathered: dict[tuple[Change, Protocol, str, str], set[int]] = {}
+
+    def tell(self, event: Event) -> None:
+        if not self._gathered:
+            asyncio.get_running_loop().call_later(_GATHER, self._write)
+        key = event.change, event.protocol, event.name, event.address
+        # Those that are turned away must leave room for news of those that count.
+        room = _MAX_LINES // 4 if event.change is Change.REFUSED else _MAX_LINES
+        if key in self._gathered or len(self._gathered) < room:
+            self._gathered.setdefault(key, set()).add(event.universe)
+
+    def _write(self) -> None:
+        gathered, self._gathered = self._gathered, {}
+        for (change, protocol, name, address), universes in gathered.items():
+            who = address if name == address else f'"{name}" ({address})'
+            source = f"{protocol.label} source {who}"
+            log.log(*_WORDING[change], source, self._numbering().describe(universes))
