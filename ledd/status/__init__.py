@@ -1,0 +1,18 @@
+"""One snapshot of the running daemon, which the page, the monitor, the log and Prometheus read."""
+
+from ledd.status._camera import take_snapshot
+from ledd.status._diagnosis import Finding, diagnose
+from ledd.status._metrics import Collector
+from ledd.status._preview import layout, preview
+from ledd.status._snapshot import Snapshot, as_json
+
+__all__ = [
+    "Collector",
+    "Finding",
+    "Snapshot",
+    "as_json",
+    "diagnose",
+    "layout",
+    "preview",
+    "take_snapshot",
+]

@@ -1,0 +1,100 @@
+"""The snapshot as Prometheus metrics. Every label value comes from the config, or from here."""
+
+import platform
+from collections.abc import Callable, Iterable, Iterator
+from itertools import accumulate
+
+from prometheus_client import registry
+from prometheus_client.core import CounterMetricFamily as Counter
+from prometheus_client.core import GaugeMetricFamily as Gauge
+from prometheus_client.core import HistogramMetricFamily, Metric
+
+from ledd.status._snapshot import ChainStatus, Distribution, Snapshot
+
+_BY_CHAIN: list[tuple[type[Counter | Gauge], str, str, Callable[[ChainStatus], float]]] = [
+    (Gauge, "chain_up", "Whether the chain's device takes writes.", lambda c: c.up),
+    (Counter, "frames", "Frames written.", lambda c: c.frames),
+    (Gauge, "refresh_rate_hertz", "Frames written a second.", lambda c: c.refresh_rate),
+    (Gauge, "target_refresh_rate_hertz", "The configured rate.", lambda c: c.target_refresh_rate),
+    (Gauge, "input_rate_hertz", "Complete input frames a second.", lambda c: c.input_rate),
+    (Gauge, "estimated_current_amperes", "What the newest frame draws.", lambda c: c.amperes),
+    (Gauge, "power_limit_ratio", "Light left by the power limit.", lambda c: c.power_limit_ratio),
+]
+
+
+class Collector(registry.Collector):
+    def __init__(self, snapshot: Callable[[], Snapshot]) -> None:
+        self._snapshot = snapshot
+
+    def collect(self) -> Iterator[Metric]:
+        snapshot = self._snapshot()
+        yield from _chains(snapshot)
+        yield from _inputs(snapshot)
+        yield _family(
+            Gauge,
+            "config_last_reload_successful",
+            "Whether the last reload took effect.",
+            [((), not snapshot.reload_errors)],
+        )
+        versions = [((snapshot.version, platform.python_version()), 1)]
+        yield _family(Gauge, "build_info", "Always 1.", versions, "version", "python_version")
+
+
+def _family(
+    kind: type[Counter | Gauge],
+    name: str,
+    about: str,
+    values: Iterable[tuple[tuple[str, ...], float]],
+    *labels: str,
+) -> Metric:
+    family = kind(f"ledd_{name}", about, labels=labels)
+    for label_values, value in values:
+        family.add_metric(label_values, value)
+    return family
+
+
+def _chains(snapshot: Snapshot) -> Iterator[Metric]:
+    chains = snapshot.chains
+    for kind, name, about, value in _BY_CHAIN:
+        yield _family(kind, name, about, (((c.name,), value(c)) for c in chains), "chain")
+    dropped = (((c.name, reason), count) for c in chains for reason, count in c.dropped.items())
+    yield _family(Counter, "dropped_frames", "Frames not shown.", dropped, "chain", "reason")
+    yield _histogram(
+        "frame_latency_seconds",
+        "From an input frame's last packet to the start of its write.",
+        {chain.name: chain.latency for chain in chains},
+    )
+    yield _histogram(
+        "frame_write_seconds",
+        "How long a write to the bus takes.",
+        {chain.name: chain.write_time for chain in chains},
+    )
+
+
+def _histogram(name: str, about: str, by_chain: dict[str, Distribution]) -> Metric:
+    family = HistogramMetricFamily(f"ledd_{name}", about, labels=["chain"])
+    for chain, times in by_chain.items():
+        bounds = [*map(str, times.bounds), "+Inf"]
+        buckets = list(zip(bounds, accumulate(times.counts), strict=True))
+        family.add_metric([chain], buckets, times.total)
+    return family
+
+
+def _inputs(snapshot: Snapshot) -> Iterator[Metric]:
+    protocols = {str(protocol): status for protocol, status in snapshot.protocols.items()}
+    packets = (((name,), status.packets) for name, status in protocols.items())
+    yield _family(Counter, "packets", "Datagrams received.", packets, "protocol")
+    drops = (((name,), status.socket_drops) for name, status in protocols.items())
+    yield _family(Counter, "socket_drops", "Datagrams the kernel dropped.", drops, "protocol")
+    discards = (
+        ((name, reason), count)
+        for name, status in protocols.items()
+        for reason, count in status.discarded.items()
+    )
+    yield _family(
+        Counter, "packets_discarded", "Datagrams refused.", discards, "protocol", "reason"
+    )
+    sources = (((str(u.universe),), len(u.sources)) for u in snapshot.universes)
+    yield _family(Gauge, "universe_sources", "Live sources.", sources, "universe")
+    heard = (((str(u.universe),), u.packets) for u in snapshot.universes)
+    yield _family(Counter, "universe_packets", "Packets for a patched universe.", heard, "universe")

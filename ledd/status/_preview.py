@@ -1,0 +1,41 @@
+"""What a chain shows, and where its pixels lie, for whoever draws it."""
+
+from typing import Any
+
+import numpy as np
+
+from ledd.config import ChainSettings
+from ledd.output import Writer
+
+
+def preview(writer: Writer) -> bytes:
+    """Red, green and blue of each pixel as a screen wants them, read back from the wire's bytes."""
+    program = writer.program
+    strip, (pwm, codes) = program.chain.strip, program.shown()
+    light = pwm / np.float32(255)
+    if codes is not None:
+        light *= codes / np.float32(strip.codes[0])
+    if strip.colors == 4:
+        light = np.minimum(light[:3] + light[3], 1)
+    if not strip.chip.own_gamma:
+        np.sqrt(light, out=light)  # near enough to a screen's curve
+    return (light * 255 + 0.5).astype(np.uint8).T.tobytes()
+
+
+def layout(chain: ChainSettings) -> dict[str, Any]:
+    """Each entry's places, and the first and last channel (universe * 512 + slot) of its cells."""
+    return {
+        "name": chain.name,
+        "pixels": chain.strip.pixels,
+        "entries": [
+            {
+                "first_pixel": entry.first_pixel,
+                "columns": entry.columns,
+                "group": entry.group,
+                "places": entry.places.tolist(),
+                "first": entry.channels[:, 0].tolist(),
+                "last": entry.channels[:, -1].tolist(),
+            }
+            for entry in chain.patch.entries
+        ],
+    }

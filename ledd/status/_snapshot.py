@@ -1,0 +1,106 @@
+"""The daemon at one moment. The field names are those of /api/status, and so are public."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ledd.protocols import Numbering, Protocol
+
+
+@dataclass(frozen=True)
+class Distribution:
+    bounds: Sequence[float]  # s
+    counts: Sequence[int]  # up to each bound, from the one before; then the rest
+    total: float
+
+
+@dataclass(frozen=True)
+class OverrideStatus:
+    pattern: str
+    level: float
+    seconds_left: float
+
+
+@dataclass(frozen=True)
+class ChainStatus:
+    name: str
+    device: str
+    chip: str
+    pixels: int
+    color_order: str
+    universes: Sequence[int]
+    up: bool
+    fault: str | None
+    refresh_rate: float
+    target_refresh_rate: float
+    input_rate: float
+    frames: int
+    dropped: dict[str, int]
+    latency: Distribution
+    write_time: Distribution
+    amperes: float
+    power_limit: float | None
+    power_limit_ratio: float
+    master: float | None
+    master_address: tuple[int, int] | None
+    override: OverrideStatus | None
+
+
+@dataclass(frozen=True)
+class SourceStatus:
+    name: str
+    address: str
+    protocol: Protocol
+    priority: int
+    per_address_priority: bool
+    rate: float
+    in_control: bool
+    waiting_for_sync: bool
+
+
+@dataclass(frozen=True)
+class UniverseStatus:
+    universe: int
+    artnet: str
+    packets: int
+    silent_seconds: float | None
+    uses_512: bool  # channels 511 or 512 are lit, and the patch stops at 510
+    sources: Sequence[SourceStatus]
+
+
+@dataclass(frozen=True)
+class StrayStatus:
+    protocol: Protocol
+    universe: int | None
+    artnet: str | None
+    ddp_offset: int | None
+    name: str
+    address: str
+
+
+@dataclass(frozen=True)
+class ProtocolStatus:
+    port: int | None  # None: turned off
+    packets: int
+    discarded: dict[str, int]
+    socket_drops: int
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    name: str
+    version: str
+    uptime: float
+    reload_errors: Sequence[str]  # of the last reload
+    numbering: Numbering
+    interfaces: Sequence[str]
+    missing_interfaces: Sequence[str]
+    refused_sender: str | None
+    protocols: dict[Protocol, ProtocolStatus]
+    chains: Sequence[ChainStatus]
+    universes: Sequence[UniverseStatus]
+    unpatched: Sequence[StrayStatus]
+
+
+def as_json(snapshot: Snapshot, diagnosis: Sequence[object]) -> str:
+    return json.dumps({"diagnosis": diagnosis, **vars(snapshot)}, default=vars)

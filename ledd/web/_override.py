@@ -1,0 +1,85 @@
+"""PUT and DELETE /api/override: a test pattern in place of the console, for a while."""
+
+import json
+import logging
+import time
+from typing import Any
+
+from aiohttp import web
+
+from ledd.config import parse_duration, parse_share
+from ledd.light import MAX_OVERRIDE, PATTERNS, Override
+from ledd.output import Writer
+from ledd.web._guard import require_control
+from ledd.web._node import Node
+
+_DEFAULTS = {"pattern": None, "chain": None, "level": 0.25, "seconds": 60, "pixel": 1}
+
+log = logging.getLogger(__name__)
+
+
+class OverrideRoutes:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+
+    async def put(self, request: web.Request) -> web.Response:
+        require_control(request, self._node.settings.http.token)
+        try:
+            fields = _fields(await request.read())
+            writers = self._writers(fields["chain"])
+            override = _override(fields, max(w.program.chain.strip.pixels for w in writers))
+        except ValueError as error:
+            raise web.HTTPBadRequest(text=f"{error}\n") from None
+        for writer in writers:
+            writer.override = override
+        names = [writer.program.chain.name for writer in writers]
+        log.info(
+            "test pattern %s on %s, from %s", override.pattern, ", ".join(names), request.remote
+        )
+        seconds = round(override.until - override.began, 3)
+        return web.json_response(fields | {"level": override.level, "seconds": seconds})
+
+    async def delete(self, request: web.Request) -> web.Response:
+        require_control(request, self._node.settings.http.token)
+        try:
+            writers = self._writers(request.query.get("chain"))
+        except ValueError as error:
+            raise web.HTTPBadRequest(text=f"{error}\n") from None
+        for writer in writers:
+            writer.override = None
+        return web.Response(status=204)
+
+    def _writers(self, chain: object) -> list[Writer]:
+        writers = self._node.outputs.writers
+        chosen = [writer for writer in writers if chain in (None, writer.program.chain.name)]
+        if not chosen:
+            names = ", ".join(writer.program.chain.name for writer in writers)
+            raise ValueError(f"chain: there is none of that name; the chains are {names}")
+        return chosen
+
+
+def _fields(body: bytes) -> dict[str, Any]:
+    try:
+        given = json.loads(body)
+    except (ValueError, RecursionError):
+        given = None
+    if not isinstance(given, dict) or not given.keys() <= _DEFAULTS.keys():
+        keys = ", ".join(_DEFAULTS)
+        raise ValueError(f'send a JSON object such as {{"pattern": "red"}}; its keys are {keys}')
+    return _DEFAULTS | given
+
+
+def _override(fields: dict[str, Any], pixels: int) -> Override:
+    pattern, level, seconds, pixel = (fields[k] for k in ("pattern", "level", "seconds", "pixel"))
+    if not isinstance(pattern, str) or pattern not in PATTERNS:
+        raise ValueError(f"pattern: use one of {', '.join(PATTERNS)}")
+    level = parse_share(level) if isinstance(level, str) else level
+    if type(level) not in (int, float) or not 0 <= level <= 1:
+        raise ValueError('level: use a number from 0 to 1, or a text such as "25%"')
+    seconds = parse_duration(seconds) if isinstance(seconds, str) else seconds
+    if type(seconds) not in (int, float) or not 0 < seconds <= MAX_OVERRIDE:
+        raise ValueError(f"seconds: use a number above 0, up to {MAX_OVERRIDE}")
+    if type(pixel) is not int or not 1 <= pixel <= pixels:
+        raise ValueError(f"pixel: use a whole number from 1 to {pixels}")
+    now = time.monotonic()
+    return Override(pattern, now, now + seconds, level, pixel)
