@@ -1,0 +1,77 @@
+"""A small console, behind `ledd demo` and `ledd send`. It sends to one address and to no other."""
+
+import asyncio
+import socket
+import time
+import uuid
+from collections.abc import Callable
+
+from sacn import DataPacket
+
+from ledd.protocols import Numbering, Protocol, artnet, ddp
+
+RATE = 40  # frames a second
+_PER_UNIVERSE = 510  # whole RGB pixels
+
+
+class Console:
+    def __init__(
+        self, protocol: Protocol, to: tuple[str, int], universe: int, name: str, priority: int = 100
+    ) -> None:
+        self._protocol = protocol
+        self._to = to
+        self._universe = universe
+        self._name = name
+        self._priority = priority
+        self._cid = tuple(uuid.uuid4().bytes)
+        self._frames = 0
+
+    async def play(self, draw: Callable[[float], bytes], seconds: float) -> None:
+        """Send what `draw` makes of the seconds gone, and then sign off. Raises OSError."""
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sock:
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+            began, levels = time.monotonic(), b""
+            try:
+                for _ in range(max(round(seconds * RATE), 1)):
+                    levels = draw(time.monotonic() - began)
+                    for datagram in self._frame(levels):
+                        sock.sendto(datagram, self._to)
+                    await asyncio.sleep((began - time.monotonic()) % (1 / RATE))
+                    if time.monotonic() - began >= seconds:
+                        break
+            finally:
+                for _ in range(3 if self._protocol is Protocol.SACN else 0):  # as E1.31 asks
+                    for datagram in self._frame(levels, last=True):
+                        sock.sendto(datagram, self._to)
+
+    def _frame(self, levels: bytes, *, last: bool = False) -> list[bytes]:
+        self._frames += 1
+        size = ddp.MAX_DATA if self._protocol is Protocol.DDP else _PER_UNIVERSE
+        pieces = [levels[at : at + size] for at in range(0, len(levels), size)]
+        match self._protocol:
+            case Protocol.DDP:
+                return [
+                    ddp.build_data(ddp.Data(n * size, piece, push=n == len(pieces) - 1))
+                    for n, piece in enumerate(pieces)
+                ]
+            case Protocol.ARTNET:
+                first, sequence = Numbering().port_address(self._universe), self._frames % 255 + 1
+                assert first is not None
+                return [
+                    artnet.build_dmx(artnet.Dmx(first + n, piece, sequence))
+                    for n, piece in enumerate(pieces)
+                ]
+            case Protocol.SACN:
+                return [self._sacn(self._universe + n, p, last) for n, p in enumerate(pieces)]
+
+    def _sacn(self, universe: int, levels: bytes, last: bool) -> bytes:
+        packet = DataPacket(
+            self._cid,
+            self._name,
+            universe,
+            tuple(levels),
+            priority=self._priority,
+            sequence=self._frames % 256,
+            streamTerminated=last,
+        )
+        return bytes(packet.getBytes())

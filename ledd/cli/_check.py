@@ -1,0 +1,93 @@
+"""`ledd check`."""
+
+import json
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ledd._text import counted
+from ledd.cli._common import DEFAULT_CONFIG, Config, load_settings
+
+if TYPE_CHECKING:
+    from ledd.config import ChainSettings, Settings
+
+
+def check(
+    config: Config = DEFAULT_CONFIG,
+    as_json: Annotated[bool, typer.Option("--json", help="Print it for programs.")] = False,
+) -> None:
+    """Validate the config, and print the patch sheet, the rates and the currents."""
+    settings = load_settings(config, warn=True)
+    report = {
+        "name": settings.name,
+        "inputs": _inputs(settings),
+        "chains": [_chain(settings, chain) for chain in settings.chains],
+    }
+    if as_json:
+        print(json.dumps(report, indent=2))
+    else:
+        print("\n".join(line for chain in settings.chains for line in _lines(settings, chain)))
+        print("The config is valid.")
+
+
+def _inputs(settings: "Settings") -> dict[str, Any]:
+    inputs = settings.inputs
+    return {
+        "ports": dict(inputs.ports),
+        "interfaces": inputs.interfaces or "all",
+        "allow": [str(network) for network in inputs.allow] if inputs.allow else "all",
+        "universe_1": inputs.rules.numbering.artnet(1),
+    }
+
+
+def _chain(settings: "Settings", chain: "ChainSettings") -> dict[str, Any]:
+    from ledd.export import sheet_rows
+
+    strip, light = chain.strip, chain.light
+    forever = light.on_loss.hold == float("inf")
+    return {
+        "name": chain.name,
+        "device": chain.device,
+        "chip": strip.chip.name,
+        "pixels": strip.pixels,
+        "color_order": strip.order,
+        "clock_hertz": strip.clock_hz,
+        "fps": round(chain.rate, 2),
+        "max_fps": round(strip.max_rate, 2),
+        "timing": "follow" if chain.follow else "fixed",
+        "max_current_amperes": strip.color_amperes.round(6).tolist(),
+        "worst_case_amperes": round(chain.worst_case_amperes, 4),
+        "power_limit_amperes": light.power_limit,
+        "brightness": light.brightness,
+        "gamma": light.gamma,
+        "white_point": light.white_point,
+        "dimming": "hd" if light.hd else "pwm",
+        "dither": light.dither,
+        "interpolate": light.interpolate,
+        "on_loss": {
+            "hold_seconds": None if forever else light.on_loss.hold,
+            "fade_seconds": light.on_loss.fade,
+            "to": f"#{bytes(light.on_loss.to).hex()}",
+        },
+        "on_stop": "blank" if chain.blank_on_stop else "hold",
+        "patch": [vars(row) for row in sheet_rows(chain, settings.inputs.rules.numbering)],
+    }
+
+
+def _lines(settings: "Settings", chain: "ChainSettings") -> list[str]:
+    from ledd.export import sheet_rows
+
+    strip, limit = chain.strip, chain.light.power_limit
+    table = [("Universe", "Art-Net", "Channels", "Format", "Pixels")] + [
+        (str(r.universe), r.artnet, f"{r.first_channel}-{r.last_channel}", r.format, r.pixels)
+        for r in sheet_rows(chain, settings.inputs.rules.numbering)
+    ]
+    return [
+        f"{chain.name}: {counted(strip.pixels, 'pixel')} of {strip.chip.name} on {chain.device}",
+        f"  {chain.rate:.4g} frames a second; the wire carries {strip.max_rate:.1f}"
+        f" at {strip.clock_hz / 1e6:g} MHz",
+        f"  {chain.worst_case_amperes:.2f} A at worst"
+        + (f", limited to {limit:g} A" if limit else ""),
+        *("  {:<10}{:<11}{:<10}{:<8}{}".format(*row) for row in table),
+        "",
+    ]

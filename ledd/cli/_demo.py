@@ -1,0 +1,21 @@
+"""`ledd demo`."""
+
+from ledd.cli._common import For, fail, read_seconds
+
+
+def demo(duration: For = "10min") -> None:
+    """Run the daemon on virtual chains, fed by a built-in console. Nothing leaves this machine."""
+    seconds = read_seconds(duration)
+    import asyncio
+    import logging
+
+    from ledd import _logs
+    from ledd.cli._demo_show import show
+
+    _logs.start(logging.WARNING)
+    try:
+        failed = asyncio.run(show(seconds))
+    except OSError as error:
+        fail(error)
+    if failed:
+        fail("the demo has stopped on an error")

@@ -1,0 +1,28 @@
+"""`ledd export`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from ledd.cli._common import DEFAULT_CONFIG, WRONG_CALL, Config, fail, load_settings
+
+
+def export(
+    kind: Annotated[Literal["gdtf", "qlcplus", "csv"], typer.Argument(case_sensitive=False)],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")],
+    config: Config = DEFAULT_CONFIG,
+) -> None:
+    """Write fixture profiles that match the patch, and a patch sheet with their addresses."""
+    from ledd.export import Inexpressible, export_files
+
+    try:
+        files = export_files(load_settings(config), kind)
+        output.mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            (output / name).write_bytes(content)
+            print(output / name)
+    except Inexpressible as error:
+        fail(error, WRONG_CALL)
+    except OSError as error:
+        fail(f"cannot write {error.filename}: {error.strerror}")

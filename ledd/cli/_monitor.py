@@ -1,0 +1,76 @@
+"""`ledd monitor`."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ledd._text import printable
+from ledd.cli._common import DEFAULT_CONFIG, WRONG_CALL, Config, fail, load_settings, read_seconds
+
+if TYPE_CHECKING:
+    from ledd.cli._client import Client
+    from ledd.cli._view import Status
+
+_DEFAULT_URL = "http://127.0.0.1:9822"
+
+
+def monitor(
+    url: Annotated[
+        str | None, typer.Argument(help="As http://stage-left:9822. By default, this machine's.")
+    ] = None,
+    config: Config = DEFAULT_CONFIG,
+    duration: Annotated[
+        str | None, typer.Option("--for", metavar="TIME", help="How long; otherwise until Ctrl-C.")
+    ] = None,
+) -> None:
+    """Watch a running daemon: its chains, its sources and what is wrong."""
+    from ledd.cli._client import Client
+
+    if not url:
+        has_config = config != DEFAULT_CONFIG or config.exists()
+        url = load_settings(config).http.url if has_config else _DEFAULT_URL
+    client = Client(url)
+    if not client.url.startswith(("http://", "https://")):
+        fail(f"{url} is not an HTTP address, such as {_DEFAULT_URL}", WRONG_CALL)
+    seconds = read_seconds(duration) if duration else float("inf")
+    try:
+        client.status()
+    except OSError as error:
+        fail(error)
+    with suppress(KeyboardInterrupt):
+        _show(_statuses(client, seconds), client.url)
+
+
+def _statuses(client: "Client", seconds: float) -> Iterator["Status | str"]:
+    """A status each second, or why there is none."""
+    until = time.monotonic() + seconds
+    while (left := until - time.monotonic()) > 0:
+        try:
+            yield client.status()
+        except OSError as error:
+            yield printable(f"{error}; trying again")
+        time.sleep(min(1, left))
+
+
+def _show(statuses: Iterator["Status | str"], url: str) -> None:
+    from rich.live import Live
+    from rich.text import Text
+
+    from ledd.cli._view import dashboard, plain_lines
+
+    if not sys.stdout.isatty():
+        for status in statuses:
+            print(
+                *([status] if isinstance(status, str) else plain_lines(status)),
+                sep="\n",
+                flush=True,
+            )
+        return
+    with Live(auto_refresh=False) as live:
+        for status in statuses:
+            view = Text(status, "bold red") if isinstance(status, str) else dashboard(status, url)
+            live.update(view, refresh=True)

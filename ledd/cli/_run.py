@@ -1,0 +1,46 @@
+"""`ledd run`."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+
+import typer
+
+from ledd.cli._common import DEFAULT_CONFIG, RUN_TIME, Config, fail, load_settings
+
+
+def run(config: Config = DEFAULT_CONFIG) -> None:
+    """Run the daemon. SIGHUP reloads the config, and SIGTERM stops it."""
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until the daemon is there to take it
+    import asyncio
+
+    from ledd import _logs
+
+    _logs.start()
+    tune()
+    try:
+        failed = asyncio.run(_serve(config))
+    except OSError as error:
+        fail(error)
+    raise typer.Exit(RUN_TIME if failed else 0)
+
+
+def tune() -> None:
+    # A writer waits this long for the interpreter while a scrape or a reload has it; usually 5 ms.
+    sys.setswitchinterval(0.0002)
+
+
+async def _serve(path: Path) -> bool:
+    from ledd.config import load
+
+    settings = load_settings(path)
+    from ledd.daemon import Daemon
+
+    daemon = Daemon(settings, reread=lambda: load(path))
+    del settings  # or it would outlive its reload
+    gc.collect()
+    gc.freeze()  # a full collection would otherwise walk every import, for tens of milliseconds
+    async with daemon.running():
+        await daemon.stopping.wait()
+    return daemon.failed

@@ -1,0 +1,89 @@
+"""`ledd test`."""
+
+import signal
+import time
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ledd.cli._common import (
+    DEFAULT_CONFIG,
+    WRONG_CALL,
+    Config,
+    For,
+    Level,
+    fail,
+    load_settings,
+    read_level,
+    read_seconds,
+)
+
+if TYPE_CHECKING:
+    from ledd.cli._stages import Show
+    from ledd.config import ChainSettings
+
+_ANSWER = 300.0  # s for which each colour of the order check stays on
+_RULER = (
+    "The first pixel is white and the last magenta; every 5th is blue, 10th green and 50th red."
+)
+
+
+def test(
+    pattern: Annotated[
+        str, typer.Argument(help="red, green, blue, white, black, chase, ruler, pixel or order.")
+    ],
+    pixel: Annotated[int, typer.Argument(min=1, help="Which, for the pattern `pixel`.")] = 1,
+    chain: Annotated[str | None, typer.Option(help="Its name; otherwise every chain.")] = None,
+    level: Level = "25%",
+    duration: For = "10s",
+    config: Config = DEFAULT_CONFIG,
+) -> None:
+    """Show a test pattern: through the running daemon, or straight on the bus if there is none."""
+    from ledd.cli._stages import stage
+    from ledd.light import MAX_OVERRIDE, PATTERNS
+
+    pattern, share, seconds = pattern.lower(), read_level(level), read_seconds(duration)
+    if pattern not in (*PATTERNS, "order"):
+        fail(f"there is no pattern {pattern}; use {', '.join(PATTERNS)} or order", WRONG_CALL)
+    if seconds > MAX_OVERRIDE:
+        fail(f"--for: a test lasts at most {MAX_OVERRIDE}s", WRONG_CALL)
+    settings = load_settings(config)
+    chains = [each for each in settings.chains if chain in (None, each.name)]
+    if not chains or (pattern == "order" and len(chains) > 1):
+        names = ", ".join(each.name for each in settings.chains)
+        fail(f"--chain: name one of {names}", WRONG_CALL)
+    if pixel > (most := max(each.strip.pixels for each in chains)):
+        fail(f"there is no pixel {pixel}; the last is {most}", WRONG_CALL)
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)  # so that the pattern ends with us
+    try:
+        with suppress(KeyboardInterrupt), stage(settings, chain, share, pixel) as (show, orders):
+            if pattern == "order":
+                _check_order(show, chains[0], orders.get(chains[0].name, chains[0].strip.order))
+            else:
+                show(pattern, seconds)
+                print(_RULER if pattern == "ruler" else f"Showing {pattern}.", flush=True)
+                time.sleep(seconds)
+    except OSError as error:
+        fail(error)
+
+
+def _check_order(show: "Show", chain: "ChainSettings", configured: str) -> None:
+    from ledd.light import true_order
+
+    names = ["red", "green", "blue", "white"][: chain.strip.colors]
+    seen: list[str] = []
+    for color in names[:3]:
+        show(color, _ANSWER)
+        while True:
+            answer = typer.prompt(f"Which colour do you see ({', '.join(names)})?").strip().lower()
+            if any(name.startswith(answer) for name in names) and answer[:1] not in ("", *seen):
+                break
+            print("Name one of those that you have not seen yet.")
+        seen.append(answer[0])
+    order = true_order(configured, seen)
+    if order == configured:
+        print(f"The colours are right as they are: color_order: {order}")
+    else:
+        print(f"Write this in chain {chain.name}, and reload:\n    color_order: {order}")

@@ -1,0 +1,145 @@
+"""Builds the parts from the settings, and runs, reloads and stops them."""
+
+import asyncio
+import logging
+import signal
+import time
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import ExitStack, asynccontextmanager
+
+from ledd import __version__, _systemd
+from ledd._text import counted, printable
+from ledd.config import ConfigError, Settings
+from ledd.network import Network
+from ledd.output import Outputs
+from ledd.status import Finding, Snapshot, diagnose, take_snapshot
+from ledd.universes import ChainSpec
+from ledd.web import Server
+
+__all__: list[str] = []
+
+_REVIEW = 2.0  # s between looks at the diagnosis
+_TOLD_ELSEWHERE = {"device_down", "reload_failed", "override"}
+_REMIND = 60.0  # s that a finding must stay away before the log tells of it again
+
+_log = logging.getLogger(__name__)
+
+
+class Daemon:
+    def __init__(self, settings: Settings, reread: Callable[[], Settings] | None = None) -> None:
+        self.settings = settings
+        self.stopping = asyncio.Event()
+        self.failed = False
+        self._reread = reread
+        self._loop = asyncio.get_running_loop()
+        self.outputs = Outputs(lambda: self._loop.call_soon_threadsafe(self._fail))
+        self._network = Network(self.outputs)
+        self._server = Server(self)
+        self._reload_wanted = asyncio.Event()
+        self._reload_errors: Sequence[str] = ()
+        self._started = time.monotonic()
+
+    def snapshot(self) -> Snapshot:
+        writers = self.outputs.writers
+        return take_snapshot(
+            self.settings, self._network, writers, self._started, self._reload_errors
+        )
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """Inside, the chains are blanked and the show is on. Raises OSError if it cannot start."""
+        self._loop.add_signal_handler(signal.SIGTERM, self.stopping.set)
+        self._loop.add_signal_handler(signal.SIGINT, self.stopping.set)
+        on_hangup = self._reload_wanted if self._reread else self.stopping
+        self._loop.add_signal_handler(signal.SIGHUP, on_hangup.set)
+        tasks = []
+        try:
+            await self._apply(self.settings)
+            jobs = self._network.follow_interfaces, self._reload, self._review, self._feed_watchdog
+            tasks = [asyncio.create_task(job()) for job in jobs]
+            for task in tasks:
+                task.add_done_callback(self._on_task_done)
+            _log.info("ledd %s is running: %s", __version__, self._summary())
+            _systemd.notify("READY=1", f"STATUS={self._summary()}")
+            yield
+        finally:
+            _systemd.notify("STOPPING=1")
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+            await self.outputs.stop()
+            await self._network.close()
+            await self._server.close()
+
+    async def _apply(self, settings: Settings) -> None:
+        """All that can fail comes first, and is undone if it does."""
+
+        def connect() -> None:
+            self.settings = settings
+            chains = zip(settings.chains, self.outputs.writers, strict=True)
+            specs = [ChainSpec(c.patch.universes, c.patch.reads, w.post) for c, w in chains]
+            self._network.configure(settings, specs)
+
+        async with self._network.changing:
+            with ExitStack() as undo:
+                plan = self.outputs.prepare(settings.chains, undo)
+                endpoints = self._network.prepare(settings.inputs, undo)
+                await self._server.listen(settings.http)
+                undo.pop_all()
+            await self.outputs.apply(plan, connect)
+            await self._network.listen(endpoints)
+        for warning in settings.warnings:
+            _log.warning("%s", warning.replace(" warning:", "", 1))
+
+    async def _reload(self) -> None:
+        while self._reread:
+            await self._reload_wanted.wait()
+            self._reload_wanted.clear()
+            _systemd.notify("RELOADING=1", f"MONOTONIC_USEC={time.monotonic_ns() // 1000}")
+            try:
+                await self._apply(await asyncio.to_thread(self._reread))
+            except (ConfigError, OSError) as error:
+                self._reload_errors = str(error).splitlines()
+                for line in self._reload_errors:
+                    _log.error("reload refused, nothing has changed: %s", line)
+            else:
+                self._reload_errors = ()
+                _log.info("reloaded: %s", self._summary())
+            _systemd.notify("READY=1")
+
+    async def _review(self) -> None:
+        """Tell the log and the service manager of the diagnosis."""
+        last_seen: dict[Finding, float] = {}
+        while True:
+            await asyncio.sleep(_REVIEW)
+            findings, now = diagnose(self.snapshot()), time.monotonic()
+            last_seen = {old: seen for old, seen in last_seen.items() if now - seen < _REMIND}
+            for finding in findings:
+                if finding not in last_seen and finding.kind not in _TOLD_ELSEWHERE:
+                    level = logging.INFO if finding.severity == "info" else logging.WARNING
+                    _log.log(level, "%s %s", finding.message, finding.remedy)
+                last_seen[finding] = now
+            grave = [finding.message for finding in findings if finding.severity != "info"]
+            _systemd.notify(f"STATUS={printable(grave[0]) if grave else self._summary()}")
+
+    async def _feed_watchdog(self) -> None:
+        while seconds := _systemd.watchdog_seconds():
+            if stuck := self.outputs.stuck(grace=seconds / 2):
+                _log.error("the writer of chain %s is stuck", ", ".join(stuck))
+            else:
+                _systemd.notify("WATCHDOG=1")
+            await asyncio.sleep(seconds / 4)
+
+    def _summary(self) -> str:
+        chains = self.settings.chains
+        pixels = counted(sum(chain.strip.pixels for chain in chains), "pixel")
+        return f"{pixels} on {counted(len(chains), 'chain')}, status at {self.settings.http.url}/"
+
+    def _on_task_done(self, task: asyncio.Task[None]) -> None:
+        if not task.cancelled() and task.exception():
+            _log.error("a part of the daemon has died", exc_info=task.exception())
+            self._fail()
+
+    def _fail(self) -> None:
+        self.failed = True
+        self.stopping.set()
