@@ -33,7 +33,7 @@ class Daemon:
         self._reread = reread
         self._loop = asyncio.get_running_loop()
         self.outputs = Outputs(lambda: self._loop.call_soon_threadsafe(self._fail))
-        self._network = Network(self.outputs)
+        self._network = Network(self.outputs, self.outputs.relay.pass_on)
         self._server = Server(self)
         self._reload_wanted = asyncio.Event()
         self._reload_errors: Sequence[str] = ()

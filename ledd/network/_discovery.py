@@ -14,7 +14,8 @@ from math import inf
 
 from ledd import __version__
 from ledd.config import ChainSettings, Settings
-from ledd.network._endpoint import Endpoint, Peer
+from ledd.network._batch import Peer
+from ledd.network._endpoint import Endpoint
 from ledd.protocols import Protocol, artnet, ddp
 from ledd.universes import Receiver
 

@@ -1,13 +1,17 @@
 """Hands each datagram to its parser and its packet to the receiver, and counts what is dropped."""
 
+import logging
 from dataclasses import dataclass, field
 from functools import lru_cache
 from ipaddress import IPv4Address, IPv4Network
 
+from ledd.network._batch import Datagram, Peer
 from ledd.network._discovery import Discovery
-from ledd.network._endpoint import Endpoint, Handler, Peer
+from ledd.network._endpoint import Endpoint, Handler
 from ledd.protocols import Malformed, Protocol, artnet, ddp, sacn
 from ledd.universes import Discard, Receiver
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(slots=True)
@@ -34,22 +38,23 @@ class Dispatcher:
 
     def handler(self, protocol: Protocol) -> Handler:
         counts = self.counts[protocol]
-        route = {Protocol.ARTNET: self._artnet, Protocol.SACN: self._sacn, Protocol.DDP: self._ddp}[
-            protocol
-        ]
+        routes = {Protocol.ARTNET: self._artnet, Protocol.SACN: self._sacn, Protocol.DDP: self._ddp}
+        route = routes[protocol]
 
-        def handle(datagram: bytes, peer: Peer, endpoint: Endpoint, now: float) -> None:
-            counts.packets += 1
-            try:
-                if self._allowed and not self._allowed(peer[0]):
-                    self.refused = peer[0], now
-                    discard: Discard | None = Discard.NOT_ALLOWED
-                else:
-                    discard = route(datagram, peer, endpoint, now)
-            except Malformed:
-                discard = Discard.MALFORMED
-            if discard:
-                counts.discards[discard] += 1
+        def handle(batch: list[Datagram], endpoint: Endpoint, now: float) -> None:
+            counts.packets += len(batch)
+            allowed = self._allowed
+            for datagram, peer in batch:
+                try:
+                    if allowed and not allowed(peer[0]):
+                        self.refused = peer[0], now
+                        counts.discards[Discard.NOT_ALLOWED] += 1
+                    elif discard := route(datagram, peer, endpoint, now):
+                        counts.discards[discard] += 1
+                except Malformed:
+                    counts.discards[Discard.MALFORMED] += 1
+                except Exception:  # a bug of ours must not cost the show its socket
+                    log.exception("cannot handle a datagram from %s", peer[0])
 
         return handle
 

@@ -18,7 +18,7 @@ from ledd.protocols import Protocol
 from ledd.universes import ChainSpec, Receiver
 
 _RESCAN = 10.0  # s between looks at the interfaces, and between joins of a silent group
-_SETTLE = 0.05  # s between looks while the kernel reports changes
+_DEBOUNCE = 0.05  # s between looks while the kernel reports changes
 
 Place = tuple[Protocol, int, Interface]  # with the port in the middle
 
@@ -26,7 +26,9 @@ log = logging.getLogger(__name__)
 
 
 class Network:
-    def __init__(self, lights: Lights) -> None:
+    def __init__(self, lights: Lights, rest: Callable[[], None]) -> None:
+        """`rest` is called when the frames of a burst have all been delivered."""
+        self._rest = rest
         self.receiver: Receiver = Receiver(News(lambda: self.receiver.rules.numbering).tell)
         self._discovery = Discovery(self.receiver, lights)
         self.dispatcher = Dispatcher(self.receiver, self._discovery)
@@ -75,7 +77,7 @@ class Network:
             self._memberships[interface] = Memberships(interface)
         self._join(time.monotonic())
         for place in endpoints.keys() - before.keys():
-            await endpoints[place].start(self.dispatcher.handler(place[0]), self._set_alarms)
+            await endpoints[place].start(self.dispatcher.handler(place[0]), self._settle)
 
     async def follow_interfaces(self) -> None:
         changed = asyncio.Event()
@@ -84,7 +86,7 @@ class Network:
             while True:
                 async with self.changing:
                     await self._rescan()
-                await asyncio.sleep(_SETTLE)
+                await asyncio.sleep(_DEBOUNCE)
                 with suppress(TimeoutError):
                     await asyncio.wait_for(changed.wait(), _RESCAN)
                 changed.clear()
@@ -123,18 +125,19 @@ class Network:
         for memberships in self._memberships.values():
             memberships.keep(wanted)
 
-    def _set_alarms(self) -> None:
+    def _settle(self) -> None:
         self._frame_alarm.set(self.receiver.frame_deadline)
         self._round_alarm.set(self.receiver.deadline)
+        self._rest()
 
     def _flush(self) -> None:
         self.receiver.flush(time.monotonic())
-        self._set_alarms()
+        self._settle()
 
     def _expire(self) -> None:
         now = time.monotonic()
         self.receiver.expire(now)
-        self._set_alarms()
+        self._settle()
         self._join(now)
 
 
@@ -173,4 +176,4 @@ class _Alarm:
 
     def _due(self) -> None:
         self._deadline = None
-        self._timer = self._loop.call_soon(self._ring)
+        self._ring()

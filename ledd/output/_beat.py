@@ -16,6 +16,12 @@ class Beat:
         self.deadline += missed * self.period
         return missed
 
+    def align(self, phase: float) -> None:
+        """Put the next tick, half a period away or more, a whole number of periods from `phase`."""
+        if self.period:
+            self.deadline += self.period / 2
+            self.deadline += (phase - self.deadline) % self.period
+
     def tick(self) -> None:
         self.deadline += self.period
 

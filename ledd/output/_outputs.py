@@ -8,12 +8,14 @@ from dataclasses import dataclass
 
 from ledd.config import ChainSettings
 from ledd.light import Override
+from ledd.output._bell import Relay
 from ledd.output._bus import BusLock
 from ledd.output._devices import make_device
 from ledd.output._program import Program
 from ledd.output._writer import Writer
 
 _PATIENCE = 2.0  # s for a writer to start or to stop
+_TURN = 0.001  # s from one chain's tick to the next chain's, at most
 _LOCATE = 30.0  # s of flashing, at most
 
 
@@ -26,6 +28,7 @@ class Plan:
 class Outputs:
     def __init__(self, on_death: Callable[[], object]) -> None:
         self.writers: list[Writer] = []
+        self.relay = Relay()
         self._on_death = on_death
         self._locks: dict[int, BusLock] = {}
         self._started = time.monotonic()
@@ -42,7 +45,7 @@ class Outputs:
                 plan.locks[bus] = lock
             program = Program(chain, self._started)
             if not (writer := self._writer_of(chain)):
-                writer = Writer(make_device(chain), program, self._on_death)
+                writer = Writer(make_device(chain), program, self.relay, self._on_death)
                 undo.callback(writer.link.close)
                 writer.link.claim()
             plan.programs[writer] = program
@@ -70,9 +73,14 @@ class Outputs:
             writer.program = program
         connect()
         for writer in joining:
-            writer.start()
+            writer.start(self._phase(writer))
         for writer in joining:
             await asyncio.to_thread(writer.blanked.wait, _PATIENCE)
+
+    def _phase(self, writer: Writer) -> float:
+        """A time that the writer's ticks fall on. Chains share a beat, but render in turn."""
+        turn = min(_TURN, writer.program.period / len(self.writers))
+        return self._started + turn * self.writers.index(writer)
 
     def are_up(self, universes: Collection[int]) -> bool:
         return not any(writer.link.fault for writer in self._reading(universes))

@@ -9,11 +9,12 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from math import inf
-from time import monotonic
+from time import monotonic, sleep
 from typing import NamedTuple
 
 from ledd.light import Override
 from ledd.output._beat import Beat
+from ledd.output._bell import Bell, Relay
 from ledd.output._devices import Device
 from ledd.output._link import Link
 from ledd.output._program import Program
@@ -22,6 +23,7 @@ from ledd.universes import Frame
 
 _REAL_TIME_PRIORITY = 40  # below the kernel's interrupt threads, at 50
 _REAL_TIME_RATE = 1000  # Hz; a faster chain could starve the rest of the machine
+_NAP = 0.1  # s; the longest that a slow chain takes to notice a stop or a reload
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +35,9 @@ class _Mail(NamedTuple):
 
 
 class Writer:
-    def __init__(self, device: Device, program: Program, on_death: Callable[[], object]) -> None:
+    def __init__(
+        self, device: Device, program: Program, relay: Relay, on_death: Callable[[], object]
+    ) -> None:
         self.link = Link(device)
         self.stats = Stats()
         self.program = program  # the newest; the thread takes it up with the next frame posted
@@ -42,13 +46,15 @@ class Writer:
         self.due = inf  # by when the thread should next have made progress
         self._on_death = on_death
         self._mail = self._read = _Mail(program, None, 0)
-        self._bell = threading.Lock()  # released to wake the thread
-        self._bell.acquire()
+        self._bell = Bell()
+        self._relay = relay
+        self._phase = 0.0
         self._stopping = False
         self._blank_at_stop = True
         self._thread = threading.Thread(target=self._run, name="writer", daemon=True)
 
-    def start(self) -> None:
+    def start(self, phase: float) -> None:
+        self._phase = phase
         self._thread.start()
 
     def post(self, frame: Frame) -> None:
@@ -57,8 +63,8 @@ class Writer:
             number += 1
             self.stats.input.append(frame.arrived)
         self._mail = _Mail(self.program, frame, number)
-        if self.program.chain.follow or frame.arrived is None:
-            self._ring()
+        if self._read.program.chain.follow:
+            self._relay.queue.append(self._bell)
 
     def override_at(self, now: float) -> Override | None:
         override = self.override
@@ -66,14 +72,10 @@ class Writer:
 
     def stop(self, *, blank: bool) -> None:
         self._blank_at_stop, self._stopping = blank, True
-        self._ring()
+        self._bell.ring()
 
     def join(self, seconds: float) -> None:
         self._thread.join(seconds)
-
-    def _ring(self) -> None:
-        if self._bell.locked():
-            self._bell.release()
 
     def _run(self) -> None:
         try:
@@ -85,6 +87,7 @@ class Writer:
             log.exception("the writer of chain %s has died", self.program.chain.name)
             self._on_death()
         finally:
+            self._relay.pass_on()
             if self._blank_at_stop:
                 self.link.retry_now()
                 self._write(self._read.program.black, monotonic())
@@ -92,30 +95,34 @@ class Writer:
             self.blanked.set()
 
     def _play(self) -> None:
-        stats, wait = self.stats, self._bell.acquire
-        beat = Beat(self._read.program.period, monotonic())
-        beat.tick()
+        program = self._read.program
+        beat = Beat(program.period, monotonic())
+        beat.align(self._phase)
         while not self._stopping:
-            now = monotonic()
-            stats.late += beat.skip_missed(now)
-            mail, playing = self._mail, self._read.program
-            if now < beat.deadline:
-                changed_pace = mail.program.period != playing.period
-                if not changed_pace and (mail is self._read or not mail.program.chain.follow):
-                    self.due = beat.deadline
-                    wait(True, beat.deadline - now)
-                    continue
+            now, mail = monotonic(), self._mail
+            if now > beat.deadline:
+                self.stats.late += beat.skip_missed(now)
+            self.due, left = beat.deadline, beat.deadline - now
+            if mail.program.period != program.period or (
+                mail is not self._read and mail.program.chain.follow
+            ):
                 beat.restart(now)
+            elif left > Bell.GRAIN and program.chain.follow:
+                self._bell.wait(left)
+                if self._mail is self._read:
+                    self._relay.pass_on()  # rung for a frame that has been shown already
+                continue
+            elif left > 0 and not program.chain.follow:
+                sleep(min(left, _NAP))
+                continue
             self.due = now
             written = self._show(mail, now)
-            if mail.program is not playing:
-                beat.period = mail.program.period
-                if not playing.period:
-                    beat.restart(now)
+            if mail.program is not program:
+                program, beat.period = mail.program, mail.program.period
                 self._schedule()
             beat.tick()
             if not written and not beat.period:
-                wait(True, max(1 / mail.program.chain.rate, 0.01))  # a dead bus sets no pace
+                sleep(_NAP)  # a dead bus sets no pace
 
     def _show(self, mail: _Mail, now: float) -> bool:
         read, self._read = self._read, mail
@@ -125,6 +132,7 @@ class Writer:
         data = program.next_frame(now, self.override_at(now))
         if program is not read.program:
             data = self._hand_over(read.program, program) or data
+        self._relay.pass_on()
         began = monotonic()
         written = self._write(data, began)
         if number != read.number:

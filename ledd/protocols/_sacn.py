@@ -63,7 +63,8 @@ def parse(datagram: bytes) -> Data | Sync | None:
         raise Malformed("not an E1.31 data packet")
     slots = datagram[126 : 125 + count]  # the count includes the start code
     _check(priority, universe, count - 1, slots)
-    return Data(cid, name, priority, sync_address, sequence, options, universe, start_code, slots)
+    fields = cid, name, priority, sync_address, sequence, options, universe, start_code, slots
+    return tuple.__new__(Data, fields)  # in half the time of Data(...)
 
 
 def _parse_other(datagram: bytes) -> Data | Sync | None:
