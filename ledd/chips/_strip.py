@@ -65,11 +65,11 @@ class Strip:
 
     def amperes(self, drive: Drive) -> float:
         """The supply current, taking it to be proportional to duty."""
+        duty = drive.pwm.astype(np.float64)
         if drive.codes is None:
-            lit = float(drive.pwm.sum(axis=1, dtype=np.uint32) @ self.color_amperes)
+            lit = float(duty.sum(axis=1) @ self.color_amperes)
         else:
-            duty = drive.pwm.sum(axis=0, dtype=np.int64)
-            lit = int(duty @ drive.codes) * self.chip.currents[1]
+            lit = sum(duty.dot(drive.codes.astype(np.float64)).tolist()) * self.chip.currents[1]
         return self.idle_amperes + lit / 255
 
     def black(self) -> Drive:

@@ -1,6 +1,7 @@
 """`ledd run`."""
 
 import gc
+import os
 import signal
 import sys
 from pathlib import Path
@@ -18,17 +19,15 @@ def run(config: Config = DEFAULT_CONFIG) -> None:
     from ledd import _logs
 
     _logs.start()
-    tune()
+    # A writer waits this long for the interpreter while a scrape or a reload has it; usually 5 ms.
+    sys.setswitchinterval(0.0002)
+    # aiohttp would load every CA certificate for a client that we never use: 0.1 s and 2 MiB.
+    os.environ["SSL_CERT_FILE"] = os.devnull
     try:
         failed = asyncio.run(_serve(config))
     except OSError as error:
         fail(error)
     raise typer.Exit(RUN_TIME if failed else 0)
-
-
-def tune() -> None:
-    # A writer waits this long for the interpreter while a scrape or a reload has it; usually 5 ms.
-    sys.setswitchinterval(0.0002)
 
 
 async def _serve(path: Path) -> bool:

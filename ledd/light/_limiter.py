@@ -5,12 +5,15 @@ The ratio drops at once and comes back slowly, so a strobe does not make the res
 
 from math import inf
 
+import numpy as np
+
 from ledd.chips import Drive, Strip
 from ledd.light._options import Light
 from ledd.light._quantizer import Quantizer
 
 _HOLD = 0.5  # s at a ratio after it was last needed
 _RELEASE = 1.0  # of full scale, each second
+_SLACK = 1 + 1e-5  # for a float32 sum; the check of the rounded frame is exact
 _HEADROOM = 0.995  # leaves room for rounding up
 
 
@@ -21,11 +24,12 @@ class Limiter:
         self._strip = strip
         self._amperes = amperes
         self._budget = amperes - strip.idle_amperes
+        self._weights = np.repeat(strip.color_amperes, strip.pixels).astype(np.float32)
         self._quantizer = quantizer
         self._needed = 1.0, -inf  # the last ratio that a frame needed, and when
 
     def drive(self, light: Light, now: float) -> Drive:
-        self._follow(float(light.sum(axis=1) @ self._strip.color_amperes), now)
+        self._follow(float(np.vdot(light, self._weights)), now)
         quantizer, ratio = self._quantizer, self.ratio
         pwm, codes = quantizer.split(light, ratio)
         drive, lean = quantizer.round(pwm, codes), 0.9
@@ -38,7 +42,7 @@ class Limiter:
         return drive
 
     def _follow(self, wanted: float, now: float) -> None:
-        allowed = 1.0 if wanted <= self._budget else _HEADROOM * self._budget / wanted
+        allowed = 1.0 if wanted <= self._budget * _SLACK else _HEADROOM * self._budget / wanted
         ratio, since = self._needed
         if self.settled:
             since = now  # the light before this has stood until now

@@ -88,7 +88,7 @@ class _Currents:
         self._gains = (_GAIN / reach[rank]).astype(np.float32)
 
     def choose(self, light: Light, ratio: float) -> tuple[Bytes, Light]:
-        peak = light.max(axis=0)
+        peak = np.maximum(np.maximum(light[0], light[1]), light[2])
         peak *= self._bins * ratio
         bins = peak.astype(np.intp)
         gains = self._gains.take(bins, mode="clip")

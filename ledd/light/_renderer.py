@@ -32,6 +32,7 @@ class Renderer:
         )
         gains = np.array([*options.white_point, 1][: strip.colors], np.float32)
         self._gains = gains[:, None] * np.float32(options.brightness)
+        self._table = (np.linspace(0, 1, 256) ** options.gamma).astype(np.float32)
         self._loss = LossFade(options.on_loss, patch, strip.colors)
         self._blend = Blend(np.zeros((strip.colors, strip.pixels), np.float32))
         self._quantizer = Quantizer(strip, options, rate)
@@ -94,17 +95,22 @@ class Renderer:
         if self._curved_at > -inf and master == self.master and not fading:
             return
         self.master, self._curved_at = master, now
-        light = self._patch.levels(self._gathered, self._strip.colors)
-        if master is not None:
-            light *= master
-        light = self._loss.apply(light, now)
-        if self._options.gamma != 1:
-            light **= self._options.gamma
+        light = self._curve(1.0 if master is None else master, now)
         light *= self._gains
         if self._options.interpolate and arrived is not None:
             self._blend.glide(light, arrived)
         else:
             self._blend.jump(light)
+
+    def _curve(self, master: float, now: float) -> Light:
+        gamma = self._options.gamma
+        if self._patch.direct and now < self._loss.begins:
+            light = self._table.take(self._gathered)
+            if master != 1:
+                light *= master**gamma  # the same as dimming before the curve
+            return light
+        levels = self._patch.levels(self._gathered, self._strip.colors) * np.float32(master)
+        return self._loss.apply(levels, now) ** np.float32(gamma)
 
     def _master_level(self, now: float) -> float | None:
         slot = self._patch.master_slot
