@@ -1,0 +1,65 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint install bench soak fuzz generated check-package check-boot check-image
+
+# The demo: the real daemon on virtual chains. ARGS="--for 5s" shortens it.
+run: .venv/.run
+	$(BIN)/ledd demo $(ARGS)
+
+test: .venv/.test
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+	$(BIN)/hadolint Dockerfile
+
+# As root, on the Pi: installs or upgrades the service.
+install:
+	sh systemd/install.sh
+
+bench: .venv/.run
+	$(BIN)/python -m benchmarks.stages
+	$(BIN)/python -m benchmarks.end_to_end $(ARGS)
+
+soak: .venv/.run
+	$(BIN)/python -m benchmarks.soak $(ARGS)
+
+fuzz: .venv/.run
+	$(BIN)/pip install --quiet atheris
+	for parser in artnet sacn ddp; do \
+		$(BIN)/python scripts/fuzz.py $$parser -max_total_time=600 $(ARGS) || exit; done
+
+# The files in docs/ that are made from the code.
+generated: .venv/.run
+	$(BIN)/pip install --quiet matplotlib
+	$(BIN)/python scripts/write_schema.py
+	$(BIN)/python scripts/plot_light.py
+
+check-package: .venv/.lint
+	sh scripts/check-package.sh
+
+# These two need root; see docs/development.md.
+check-boot: build/root.tar
+	sh scripts/check-boot.sh $<
+
+check-image: build/root.tar
+	sh scripts/check-image.sh $<
+
+build/root.tar:
+	sh scripts/make-root.sh $@
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ledd needs Python 3.11 or later")'
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	@touch $@ .venv/.run

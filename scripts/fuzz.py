@@ -1,0 +1,74 @@
+"""Fuzzes one parser, and the receiver behind it: fuzz.py artnet|sacn|ddp [libFuzzer's flags].
+
+An input is a few datagrams, cut at each CUT, with a little time between them. No socket is opened.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import atheris
+import numpy as np
+from sacn import DataPacket
+from sacn.messages.sync_packet import SyncPacket
+
+with atheris.instrument_imports(include=["ledd"]):
+    from ledd.protocols import Malformed, artnet, ddp, sacn
+    from ledd.universes import ChainSpec, Receiver, Rules
+
+CUT = b"\xfe\xed"
+CID = (1,) * 16
+SEEDS = {
+    "artnet": [
+        artnet.build_dmx(artnet.Dmx(0, b"abc", 1)),
+        b"Art-Net\0\0\x52\0\x0e\0\0",
+        b"Art-Net\0\0\x20\0\x0e\x20\0\0\1\0\0",
+        b"Art-Net\0\0\x60\0\x0e" + bytes(95),
+    ],
+    "sacn": [
+        bytes(DataPacket(CID, "desk", 1, (1, 2, 3), sync_universe=7).getBytes()),
+        bytes(DataPacket(CID, "desk", 1, (1, 2, 3), sequence=1, dmxStartCode=0xDD).getBytes()),
+        bytes(SyncPacket(CID, 7).getBytes()),
+    ],
+    "ddp": [ddp.build_data(ddp.Data(500, bytes(30), push)) for push in (False, True)],
+}
+PARSE = {"artnet": artnet.parse, "sacn": sacn.parse, "ddp": ddp.parse}[sys.argv[1]]
+
+
+def one_input(data: bytes) -> None:
+    def deliver(frame):
+        assert len(frame.levels) == 1024
+
+    receiver, now = Receiver(lambda event: None), 0.0
+    rules = Rules(artnet_ltp=len(data) % 2 == 1, ddp_runs=[((1, 1), 510), ((2, 4), 30)])
+    receiver.configure(rules, [ChainSpec((1, 2), np.ones(1024, bool), deliver)], now)
+    for datagram in data.split(CUT)[:16]:
+        now += (0.001, 0.02, 3)[len(datagram) % 3]
+        receiver.flush(now)
+        receiver.expire(now)
+        try:
+            packet = PARSE(datagram)
+        except Malformed:
+            continue
+        address = f"192.0.2.{datagram[-1] % 3}"
+        match packet:
+            case artnet.Dmx():
+                receiver.artnet_dmx(packet, address, now)
+            case artnet.Sync():
+                receiver.artnet_sync(address, now)
+            case artnet.Address():
+                receiver.cancel_merge([1, 2])
+            case sacn.Data():
+                receiver.sacn_data(packet, address, now)
+            case sacn.Sync():
+                receiver.sacn_sync(packet, address, now)
+            case ddp.Data():
+                receiver.ddp_data(packet, address, now)
+
+
+with tempfile.TemporaryDirectory() as corpus:
+    seeds = SEEDS[sys.argv[1]]
+    for number, seed in enumerate([*seeds, CUT.join(seeds * 2)]):
+        Path(corpus, str(number)).write_bytes(seed)
+    atheris.Setup([sys.argv[0], corpus, *sys.argv[2:]], one_input)
+    atheris.Fuzz()
