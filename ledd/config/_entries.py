@@ -1,6 +1,7 @@
 """A chain's patch entries: their defaults, and the rules between them."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ledd._text import span
@@ -19,6 +20,7 @@ class EntryReader:
         self._folder = folder
         self._report = report
         self._cells = 0
+        self._bad_maps: set[Path] = set()
 
     def read(self, chain: ChainSection, key: Key) -> list[Entry]:
         """The entries that are sound."""
@@ -116,11 +118,16 @@ class EntryReader:
         return entry
 
     def _map(self, path: Path, pixels: int, key: Key) -> PixelMap | None:
+        if path in self._bad_maps:  # told already
+            self._report.distrust(key)
+            return None
         try:
-            return read_map(path, _files.read(path, _files.MAX_MAP_BYTES), pixels)
+            warn = partial(self._report.warn_at, str(path))
+            return read_map(path, _files.read(path, _files.MAX_MAP_BYTES), pixels, warn)
         except ValueError as error:
             self._report.error(key, f"map: {path} {error}")
         except ConfigError as error:
             self._report.errors += error.problems
             self._report.distrust(key)
+        self._bad_maps.add(path)
         return None

@@ -3,10 +3,13 @@
 import codecs
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 MAX_CONFIG_BYTES = 256 * 1024
 MAX_MAP_BYTES = 1024 * 1024
+
+Warn = Callable[[int, str], None]  # of a line, about something that had to be guessed
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins as UTF-16's does
@@ -18,7 +21,7 @@ _SPACES = re.compile("[\u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]|\x1a\\s*\\Z")  # and DOS's end of file
 
 
-def read(path: Path, limit: int) -> str:
+def read(path: Path, limit: int, warn: Warn = lambda line, message: None) -> str:
     """With plain spaces and line ends. Raises ValueError with the reason."""
     try:
         # Opened without blocking, as a named pipe with no writer would never answer.
@@ -30,18 +33,32 @@ def read(path: Path, limit: int) -> str:
     if len(data) > limit:
         raise ValueError(f"is larger than the limit of {limit // 1024} KiB")
     text = re.sub(
-        "\r+\n?", lambda end: "\n" * (1 if "\n" in end[0] else len(end[0])), _decode(data)
+        "\r+\n?", lambda end: "\n" * (1 if "\n" in end[0] else len(end[0])), _decode(data, warn)
     )
     return _INVISIBLE.sub("", _SPACES.sub(" ", text))
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, warn: Warn) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not encoding and b"\0" in data[:2]:  # UTF-16 with no mark
         encoding = "utf-16-le" if data[0] else "utf-16-be"
-    for attempt in (encoding,) if encoding else ("utf-8", "cp1252"):
+    try:
+        return data.decode(encoding) if encoding else _decode_unmarked(data, warn)
+    except UnicodeDecodeError:
+        message = "is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8"
+        raise ValueError(message) from None
+
+
+def _decode_unmarked(data: bytes, warn: Warn) -> str:
+    """Line by line, as a file that two editors have worked on can be in both."""
+    lines, guessed = [], []
+    for number, line in enumerate(data.splitlines(keepends=True), 1):
         try:
-            return data.decode(attempt)
+            lines.append(line.decode())
         except UnicodeDecodeError:
-            continue
-    raise ValueError("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+            lines.append(line.decode("cp1252"))
+            if not lines[-1].partition("#")[0].replace("\xa0", "").isascii():
+                guessed.append(number)
+    if guessed:
+        warn(guessed[0], "read as Windows-1252; if the letters look wrong, save the file as UTF-8")
+    return "".join(lines)

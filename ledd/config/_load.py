@@ -1,6 +1,8 @@
 """From a file to its settings, with the rules that span the whole of it."""
 
+import os
 import socket
+from functools import partial
 from pathlib import Path
 
 from ledd import _host
@@ -30,32 +32,33 @@ MAX_UNIVERSES = 2048  # summed over the chains
 
 def load(path: Path, *, any_bufsiz: bool = False) -> Settings:
     """Raises ConfigError."""
-    try:
-        text = _files.read(path, _files.MAX_CONFIG_BYTES)
-    except ValueError as error:
-        advice = "" if _exists(path) else "; name it with --config, or write one with `ledd init`"
-        raise ConfigError(Problem(str(path), 1, f"the config {error}{advice}")) from None
-    return parse(text, path, any_bufsiz=any_bufsiz)
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:
-        return True
-
-
-def parse(text: str, path: Path, *, any_bufsiz: bool = False) -> Settings:
-    """`path` names the text in errors, and is where its relative paths start."""
     report = Report(str(path))
+    try:
+        text = _files.read(path, _files.MAX_CONFIG_BYTES, partial(report.warn_at, report.file))
+    except ValueError as error:
+        advice = (
+            ""
+            if os.access(path, os.F_OK)
+            else "; name it with --config, or write one with `ledd init`"
+        )
+        raise ConfigError(Problem(str(path), 1, f"the config {error}{advice}")) from None
+    return _settings(text, report, _host.KERNEL_TRANSFER if any_bufsiz else _host.spidev_bufsiz())
+
+
+def parse(text: str, path: Path) -> Settings:
+    """`path` names the text in errors, and is where its relative paths start."""
+    return _settings(text, Report(str(path)), _host.spidev_bufsiz())
+
+
+def _settings(text: str, report: Report, bufsiz: int) -> Settings:
+    folder = Path(report.file).parent
     file = validate(ConfigFile, read_yaml(text, report), (), report)
-    bufsiz = _host.KERNEL_TRANSFER if any_bufsiz else _host.spidev_bufsiz()
-    chains = _chains(file.chains, path.parent, bufsiz, report)
+    chains = _chains(file.chains, folder, bufsiz, report)
     inputs = _inputs(file.inputs, chains, report)
-    http = _http(file.http, path.parent, report)
+    http = _http(file.http, folder, report)
     if report.errors:
         raise ConfigError(*report.errors)
-    warnings = tuple(str(warning) for warning in sorted(report.warnings))
+    warnings = tuple(str(warning) for warning in sorted(set(report.warnings)))
     return Settings(file.name or socket.gethostname(), inputs, http, chains, warnings)
 
 

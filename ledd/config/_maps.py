@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from ledd.config._files import Warn
 from ledd.config._problems import ConfigError, Problem, quoted
+from ledd.config._quantities import Quantity
 from ledd.config._schema import MAX_PIXELS
 from ledd.patch import PixelMap
 
-_WHOLE = re.compile(r"([+-]?[0-9]{1,9})(?:[.,]0{1,2})?")
+_whole = Quantity("1", -1, MAX_PIXELS, whole=True)
 
 
 class _Cell(NamedTuple):
@@ -19,20 +21,20 @@ class _Cell(NamedTuple):
     text: str  # empty for a gap
 
 
-def read_map(path: Path, text: str, pixels: int) -> PixelMap:
+def read_map(path: Path, text: str, pixels: int, warn: Warn) -> PixelMap:
     """For an entry of so many pixels. Raises ConfigError with lines of the map file."""
     wled = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
-    cells, columns = _wled_cells(path, text) if wled else _csv_cells(path, text)
+    cells, columns = _wled_cells(path, text) if wled else _csv_cells(path, text, warn)
     if len(cells) > MAX_PIXELS:
         raise _error(path, 1, f"the map has more than the limit of {MAX_PIXELS} cells")
     first, gap = (0, "-1") if wled else (1, "an empty cell")
     problems, places = [], []
     taken: dict[int, int] = {}
     for place, (line, cell) in enumerate(cells, 1):
-        number = _WHOLE.fullmatch(cell)
-        pixel = int(number[1]) - first if number else -1
+        number = _number(cell)
+        pixel = -1 if number is None else number - first
         places.append(pixel)
-        if not cell or (wled and number and pixel == -1):
+        if not cell or (wled and number == -1):
             continue
         if not 0 <= pixel < pixels:
             allowed = f"a pixel of the entry, {first} to {first + pixels - 1}, or {gap} for none"
@@ -47,6 +49,13 @@ def read_map(path: Path, text: str, pixels: int) -> PixelMap:
     if not taken:
         raise _error(path, 1, "the map names no pixel")
     return PixelMap(tuple(places), columns)
+
+
+def _number(text: str) -> int | None:
+    try:
+        return int(text) if text.isdecimal() else int(_whole(text))
+    except ValueError:
+        return None
 
 
 def _error(path: Path, line: int, message: str) -> ConfigError:
@@ -68,11 +77,11 @@ def _wled_cells(path: Path, text: str) -> tuple[list[_Cell], int | None]:
     values = document.get("map") if isinstance(document, dict) else None
     if not isinstance(values, list):
         raise _error(path, 1, 'a WLED ledmap looks like {"map": [0, 1, -1, 2]}')
-    width = _WHOLE.fullmatch(str(document.get("width")))
+    width = _number(str(document.get("width"))) or 0
     texts = [str(value).strip() or "?" for value in values]
     lines = _value_lines(text)
     cells = [_Cell(next(lines, 1), each) for each in texts]
-    return cells, int(width[1]) if width and 0 < int(width[1]) <= len(cells) else None
+    return cells, width if 0 < width <= len(cells) else None
 
 
 def _value_lines(text: str) -> Iterator[int]:
@@ -83,9 +92,10 @@ def _value_lines(text: str) -> Iterator[int]:
         yield from (number for item in line.split(",") if item.strip())
 
 
-def _csv_cells(path: Path, text: str) -> tuple[list[_Cell], int | None]:
+def _csv_cells(path: Path, text: str, warn: Warn) -> tuple[list[_Cell], int | None]:
     lines = text.rstrip("\n ").split("\n")
-    delimiter = next((mark for mark in ";\t" if mark in lines[-1]), ",")
+    numbers = "".join(line for line in lines if not re.search(r"[^\W\d]{2}", line))  # no headings
+    delimiter = next((mark for mark in ";\t" if mark in numbers), ",")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
@@ -95,7 +105,12 @@ def _csv_cells(path: Path, text: str) -> tuple[list[_Cell], int | None]:
     columns = max((len(row) for _, row in rows), default=0)
     if columns > 1:
         rows = [(line, row) for line, row in rows if row not in ([], [""])]
-    elif rows and not rows[0][1]:
+        for line, row in rows[:1] + rows[-1:]:
+            if not any(row):
+                warn(line, "this row counts as gaps; remove it if it is only spacing")
+        if len(rows) > 1 and not any(row[-1] for _, row in rows):
+            warn(rows[0][0], "every row ends in a gap; remove the last separators if it should not")
+    elif len(rows) > 1 and not rows[0][1]:
         raise _error(path, rows[0][0], 'is this blank line a gap? Write "" for one, or remove it')
     cells = [_Cell(line, cell) for line, row in rows for cell in row or [""]]
     return cells, columns if columns > 1 and len(rows) > 1 else None

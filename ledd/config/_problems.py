@@ -52,7 +52,10 @@ class Report:
         self.errors.append(Problem(self.file, self.line(key), message))
 
     def warn(self, key: Key, message: str) -> None:
-        self.warnings.append(Problem(self.file, self.line(key), f"warning: {message}"))
+        self.warn_at(self.file, self.line(key), message)
+
+    def warn_at(self, file: str, line: int, message: str) -> None:
+        self.warnings.append(Problem(file, line, f"warning: {message}"))
 
     def distrust(self, key: Key) -> None:
         self._broken.add(key)

@@ -3,12 +3,18 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from unicodedata import normalize
 
 from ledd.config._problems import quoted
 
 _NUMBER = re.compile(r"([+-]?[0-9.,][0-9.,_' ]*(?:e[+-]?[0-9]{1,3})?) *([^0-9]*)")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,_' ])[0-9]{3}(\1[0-9]{3})*")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?")
+
+
+def word(value: object) -> str:
+    """In lower case, with plain letters, digits and spaces. Empty for a list or a mapping."""
+    return " ".join(normalize("NFKC", value).lower().split()) if isinstance(value, str) else ""
 
 
 @dataclass(frozen=True)
@@ -21,7 +27,7 @@ class Quantity:
     bare_from: float | None = None  # a number this large is plainly in the base unit
 
     def __call__(self, value: object) -> float:
-        text = " ".join(value.lower().split()) if isinstance(value, str) else ""
+        text = word(value)
         found = _NUMBER.fullmatch(text) if len(text) < 40 else None
         readings = self._readings(found[1].strip()) if found else []
         if not found or not readings:
@@ -91,7 +97,7 @@ def parse_share(value: object) -> float:
 
 
 def parse_color(value: object) -> tuple[int, int, int]:
-    digits = re.fullmatch(r"#?([0-9a-f]{6})|#([0-9a-f]{3})", str(value).lower())
+    digits = re.fullmatch(r"#?([0-9a-f]{6})|#([0-9a-f]{3})", word(value))
     if not digits:
         raise ValueError(f'{quoted(value)} is not a colour; write it as "#ff8000"')
     red, green, blue = bytes.fromhex(digits[1] or "".join(2 * digit for digit in digits[2]))

@@ -7,6 +7,7 @@ from math import inf
 from typing import TypeVar
 
 from ledd import _host
+from ledd._text import printable
 from ledd.config._problems import nearest, quoted
 from ledd.config._quantities import (
     Quantity,
@@ -14,6 +15,7 @@ from ledd.config._quantities import (
     parse_led_current,
     parse_rate,
     parse_share,
+    word,
 )
 from ledd.patch import Format
 from ledd.protocols import artnet
@@ -25,10 +27,6 @@ FORMATS = Format.every()
 BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-def _word(value: object) -> str:
-    return value.lower() if isinstance(value, str) else ""
-
-
 def whole(least: int, most: int) -> Reader[int]:
     quantity = Quantity(str(least or 1), least, most, whole=True)
     return lambda value: int(quantity(value))
@@ -36,10 +34,9 @@ def whole(least: int, most: int) -> Reader[int]:
 
 def choice(choices: Collection[str], listing: str = "") -> Reader[str]:
     def read(value: object) -> str:
-        word = _word(value)
-        if word in choices:
-            return word
-        close = nearest(word, choices)
+        if (given := word(value)) in choices:
+            return given
+        close = nearest(given, choices)
         advice = f"did you mean {close}?" if close else f"use {listing or ', '.join(choices)}"
         raise ValueError(f"{quoted(value)} is unknown; {advice}")
 
@@ -47,15 +44,15 @@ def choice(choices: Collection[str], listing: str = "") -> Reader[str]:
 
 
 def boolean(value: object) -> bool:
-    if _word(value) not in BOOLEANS:
+    if word(value) not in BOOLEANS:
         raise ValueError(f"{quoted(value)} is neither true nor false")
-    return BOOLEANS[_word(value)]
+    return BOOLEANS[word(value)]
 
 
 def text(value: object) -> str:
     if not isinstance(value, str) or not value:
         raise ValueError(f"{quoted(value)} is not a text")
-    if not value.isprintable():
+    if printable(value) != value:
         raise ValueError(f"{quoted(value)} has a character that cannot be shown; remove it")
     return value
 
@@ -73,7 +70,7 @@ def version(value: object) -> int:
 
 
 def device(value: object) -> str:
-    for path in (text(value), _word(value)):
+    for path in (text(value), word(value)):
         if path == "virtual" or _host.spi_address(path):
             return path
     raise ValueError(f"{quoted(value)} is not an SPI device; write /dev/spidev0.0, or virtual")
@@ -84,17 +81,17 @@ def pixel_format(value: object) -> Format:
 
 
 def color_order(value: object) -> str:
-    if sorted(order := _word(value)) not in (sorted("rgb"), sorted("rgbw")):
+    if sorted(order := word(value)) not in (sorted("rgb"), sorted("rgbw")):
         raise ValueError(f"{quoted(value)} must have each of r, g and b once, as in grb")
     return order
 
 
 def fps(value: object) -> float:
-    return inf if _word(value) == "max" else parse_rate(value)
+    return inf if word(value) == "max" else parse_rate(value)
 
 
 def hold(value: object) -> float:
-    return inf if _word(value) == "forever" else parse_duration(value)
+    return inf if word(value) == "forever" else parse_duration(value)
 
 
 def white_point(value: object) -> tuple[float, ...]:
@@ -120,7 +117,7 @@ def light_per_code(value: object) -> tuple[tuple[int, float], ...]:
 
 
 def port_address(value: object) -> int:
-    parts = _word(value).split(":")
+    parts = word(value).split(":")
     if len(parts) == 1 and not re.search(r"\d\.\d+\.\d", parts[0]):
         return whole(0, artnet.MAX_PORT_ADDRESS)(value)
     try:
@@ -137,7 +134,7 @@ def all_or(read: Reader[T]) -> Reader[tuple[T, ...] | None]:
         values = value if isinstance(value, list) else [value]
         if not values:
             raise ValueError("an empty list would let nothing in; write all, or name one")
-        return None if [_word(each) for each in values] == ["all"] else tuple(map(read, values))
+        return None if [word(each) for each in values] == ["all"] else tuple(map(read, values))
 
     return read_list
 
@@ -157,7 +154,7 @@ def network(value: object) -> IPv4Network:
 
 
 def listen(value: object) -> tuple[str, int]:
-    host, _, port = _word(value).rpartition(":")
+    host, _, port = word(value).rpartition(":")
     try:
         address = ip_address("127.0.0.1" if host == "localhost" else host.strip("[]"))
         return str(address), whole(1, 65535)(port)

@@ -149,10 +149,11 @@ def _shift(snapshot: Snapshot, protocol: Protocol, first: int, step: int) -> str
     numbering = snapshot.numbering
     way = "lower" if step > 0 else "higher"
     console = f"Set the console one {way}, to start at {numbering.describe([first])}"
+    move = f"move the patch by one, from `universe: {first}` to `universe: {first + step}`"
     if protocol is Protocol.ARTNET and numbering.universe_1 + step >= 0:
         address = artnet.format_port_address(numbering.universe_1 + step)
-        return f'{console}; or write `universe_1: "{address}"` under inputs.artnet and reload.'
-    return f"{console}; or change `universe: {first}` to `universe: {first + step}` and reload."
+        move = f'write `universe_1: "{address}"` under inputs.artnet'
+    return f"{console}. Or, in ledd's config, {move}, and run `sudo systemctl reload ledd`."
 
 
 def _packing(snapshot: Snapshot) -> Iterator[Finding]:

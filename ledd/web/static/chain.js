@@ -41,7 +41,7 @@ class Block {
   fit(width) {
     const count = this.pixels.length;
     const roomy = Math.max(Math.min(Math.sqrt((width * TALLEST) / count / 3), LARGEST), 4);
-    const inTens = Math.max(10 * Math.floor(width / roomy / 10), 10); // easy to count
+    const inTens = 10 * Math.ceil(width / roomy / 10); // easy to count
     this.columns = this.fixedColumns ?? Math.min(inTens, count);
     const rows = Math.ceil(count / this.columns);
     const byHeight = this.fixedColumns ? Math.max(TALLEST / rows, 2) : LARGEST;
