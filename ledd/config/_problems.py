@@ -63,7 +63,7 @@ class Report:
     def sound(self, parent: Key, *names: str | int) -> bool:
         """Whether these values are as the user meant. Checks that rest on others are skipped."""
         keys = [(*parent, name) for name in names]
-        return not any(key[:n] in self._broken for key in keys for n in range(1, len(key) + 1))
+        return not any(key[:n] in self._broken for key in keys for n in range(len(key) + 1))
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

@@ -139,13 +139,16 @@ class Framer:
 
     def _grew(self, stream: Stream) -> None:
         self.grown.add(stream)
+        self.restate(stream)
+
+    def restate(self, stream: Stream) -> None:
+        """The stream's claims have changed. That shows with its next frame."""
         for feed in self._feeds[stream]:
             feed.restate = True
 
-    def restate(self, stream: Stream, now: float) -> None:
-        """The stream's priorities have changed. That shows with its next frame, or after QUIET."""
+    def expect(self, stream: Stream, now: float) -> None:
+        """Make a frame after QUIET, if the source sends none."""
         for feed in self._feeds[stream]:
-            feed.restate = True
             if feed not in self._assembling:
                 feed.assembly.last = now
                 self._assembling.add(feed)

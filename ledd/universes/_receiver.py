@@ -245,6 +245,7 @@ class Receiver:
         stream.heard = now
         if priority != stream.priority:
             stream.priority = priority
-            self._roster.restate(stream, now)
+            self._framer.restate(stream)
+            self._roster.touch(stream.universe, now)
         if not (stream.sync_key and self._framer.hold(stream, start, levels, now)):
             self._framer.take(stream, part, start, levels, now)

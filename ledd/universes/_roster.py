@@ -52,15 +52,14 @@ class Roster:
         return stream
 
     def restate(self, stream: Stream, now: float) -> None:
-        self._framer.restate(stream, now)
+        """The stream's priorities have changed, and no levels have come with that."""
+        self._framer.restate(stream)
+        self._framer.expect(stream, now)
         self.touch(stream.universe, now)
 
     def touch(self, universe: int, now: float) -> None:
         self._changed.add(universe)
-        self.look_by(now + _SOON)
-
-    def look_by(self, deadline: float) -> None:
-        self.deadline = min(self.deadline, deadline)
+        self.deadline = min(self.deadline, now + _SOON)
 
     def end(self, stream: Stream, now: float) -> None:
         universe = self.universes[stream.universe]

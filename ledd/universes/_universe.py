@@ -41,11 +41,15 @@ class Universe:
         return [s for s in self.streams.values() if s.live and protocol in (None, s.protocol)]
 
     def has_room(self, protocol: Protocol) -> bool:
-        present = sum(s.protocol is protocol and not s.timed_out for s in self.streams.values())
-        return present < LIMITS[protocol].sources
+        return len(self._present(protocol)) < LIMITS[protocol].sources
 
     def merges_artnet(self) -> bool:
-        return len(self.streams) > 1 and len({s.address for s in self.live(Protocol.ARTNET)}) > 1
+        return (
+            len(self.streams) > 1 and len({s.address for s in self._present(Protocol.ARTNET)}) > 1
+        )
+
+    def _present(self, protocol: Protocol) -> list[Stream]:
+        return [s for s in self.streams.values() if s.protocol is protocol and not s.timed_out]
 
     def tell(self, change: Change, stream: Stream) -> None:
         self._tell(Event(change, stream.protocol, stream.name, stream.address, self.number))

@@ -1,0 +1,139 @@
+"""Expected values are the datasheets' own."""
+
+from itertools import groupby
+from math import ceil
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ledd.chips import CHIPS, Drive, make_codec
+from tests.support.core import settings
+
+
+def strip(chip, pixels=1, **keys):
+    return settings({"chip": chip, "pixels": pixels, **keys}).chains[0].strip
+
+
+def frame(chip, *pixels, **keys):
+    pwm = np.array(pixels, np.uint8).T
+    return make_codec(strip(chip, len(pixels), **keys)).encode(Drive(pwm))
+
+
+def pulses(data, hz):
+    """The lengths in ns of the line's runs, which begin and end low."""
+    bits = "".join(f"{byte:08b}" for byte in data)
+    assert bits[0] == bits[-1] == "0"
+    return [len(list(run)) * 1e9 / hz for _, run in groupby(bits)]
+
+
+def read_bits(data):
+    highs = pulses(data, 3.25e6)[1::2]
+    return int("".join("01"[high > 450] for high in highs), 2).to_bytes(len(highs) // 8)
+
+
+@pytest.mark.parametrize(
+    ("chip", "word"),
+    [
+        ("sk9822", "ff 03 02 01"),
+        ("sk9822-a-ec3227", "ff 03 02 01"),
+        ("sk9822-ec20", "e9 02 01 03"),
+        ("ys-sk9822", "f5 01 03 02"),
+        ("apa102", "ff 03 02 01"),
+    ],
+)
+def test_a_clocked_frame(chip, word):
+    assert frame(chip, [1, 2, 3]) == bytes(4) + bytes.fromhex(word) + bytes(5)
+
+
+@pytest.mark.parametrize("pixels", [1, 16, 17, 240, 1200])
+def test_the_trailer_latches_the_last_pixel_and_lights_no_other(pixels):
+    trailer = frame("sk9822", *[[255] * 3] * pixels)[4 + 4 * pixels :]
+    assert not any(trailer) and 8 * len(trailer) >= 32 + pixels / 2
+
+
+def test_the_frame_rate_formula():
+    formula = 1e6 / (64 + 32 * 1024)
+    assert round(formula) == 30
+    assert 0.98 * formula < strip("sk9822", 1024, clock="1MHz").max_rate < formula
+
+
+@pytest.mark.parametrize(
+    ("chip", "milliamperes", "code"),
+    [
+        *(("sk9822-ec20", *row) for row in [(0.581, 1), (4.648, 8), (5.229, 9), (18, 31)]),
+        *(("ys-sk9822", *row) for row in [(8.715, 15), (12.201, 21), (17.43, 30)]),
+        *(("sk9816", *row) for row in [(1.75, 0), (5.2, 3), (9.8, 7), (17.85, 14), (19, 15)]),
+    ],
+)
+def test_the_current_tables(chip, milliamperes, code):
+    assert CHIPS[chip].currents[code] * 1e3 == pytest.approx(milliamperes, abs=0.015)
+    assert strip(chip, max_current=f"{milliamperes}mA").codes == (code,) * 3
+
+
+def test_a_current_between_two_codes_takes_the_lower():
+    assert strip("sk9816", max_current="9.7mA").codes == (6, 6, 6)
+
+
+@pytest.mark.parametrize(
+    ("chip", "keys", "pixel", "expected"),
+    [
+        ("sk9816", {}, [1, 2, 3], "010203 fff0"),
+        ("sk9816-ec20", {}, [1, 2, 3], "010203 3330"),
+        ("sk9816", {"max_current": ["1.75mA", "9.8mA", "19mA"]}, [1, 2, 3], "010203 07f0"),
+        ("sk9816", {"color_order": "bgr"}, [1, 2, 3], "030201 fff0"),
+        ("ws2812b", {}, [1, 2, 3], "020103"),
+        ("sk6812", {}, [1, 2, 3], "020103"),
+        ("sk6812-rgbw", {}, [1, 2, 3, 4], "02010304"),
+    ],
+)
+def test_a_single_wire_frame(chip, keys, pixel, expected):
+    data = frame(chip, pixel, **keys)
+    assert read_bits(data) == bytes.fromhex(expected)
+    assert len(data) >= 96  # or a Pi sends it without DMA
+
+
+SK9816 = (200, 400), (800, 20_000), (800, 1000), (200, 20_000), 1200, 80_000
+SK6812 = (150, 450), (750, 1050), (450, 750), (450, 750), 650, 80_000
+TIMING = {  # in ns: T0H, T0L, T1H, T1L, the least period and the least reset
+    "sk9816": SK9816,
+    "sk9816-ec20": SK9816,
+    "ws2812b": ((250, 380), (700, 1000), (650, 950), (300, 420), 650, 280_000),  # old and new sheet
+    "sk6812": SK6812,
+    "sk6812-rgbw": SK6812,
+}
+
+
+@pytest.mark.parametrize("core_mhz", [200, 250, 400, 500, 550])
+@pytest.mark.parametrize("chip", TIMING)
+def test_pulse_widths_at_the_real_clock_of_every_pi(chip, core_mhz):
+    t0h, t0l, t1h, t1l, period, reset = TIMING[chip]
+    divisor = ceil(core_mhz * 1e6 / strip(chip).clock_hz)
+    pixel = [0b10101100, 255, 0, 77][: strip(chip).colors]
+    lead, *runs = pulses(frame(chip, pixel, pixel), core_mhz * 1e6 / (divisor + divisor % 2))
+    assert lead > 80_000 and runs[-1] > reset
+    for high, low in zip(runs[:-2:2], runs[1:-2:2], strict=True):
+        (least_high, most_high), (least_low, most_low) = (t1h, t1l) if high > 450 else (t0h, t0l)
+        assert least_high <= high <= most_high and least_low <= low <= most_low
+        assert high + low >= period
+
+
+@given(st.sampled_from(list(CHIPS)), st.integers(1, 80), st.randoms(use_true_random=False))
+def test_what_was_encoded_decodes(chip, pixels, random):
+    order = "".join(random.sample(CHIPS[chip].order, len(CHIPS[chip].order)))
+    codec = make_codec(strip(chip, pixels, color_order=order))
+    pwm = np.frombuffer(random.randbytes(len(order) * pixels), np.uint8).reshape(-1, pixels)
+    codes = pwm[0] % 32 if len(CHIPS[chip].currents) == 32 else None
+    decoded = codec.decode(codec.encode(Drive(pwm, codes)))
+    assert np.array_equal(decoded.pwm, pwm) and np.array_equal(decoded.codes, codes)
+
+
+@pytest.mark.parametrize(
+    ("chip", "amperes"),
+    [("sk9822", 6.1), ("sk9822-a-ec3227", 5.1), ("sk9822-ec20", 1.669), ("sk9816", 5.95)],
+)
+def test_a_hundred_white_pixels_draw(chip, amperes):
+    codec = make_codec(made := strip(chip, 100))
+    shown = codec.decode(frame(chip, *[[255] * 3] * 100))
+    assert made.amperes(shown) == pytest.approx(amperes, abs=0.002)

@@ -1,0 +1,289 @@
+import re
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ledd import _host
+from ledd.config import ConfigError, json_schema, load
+
+BASE = {"device": "/dev/spidev0.0", "chip": "sk9822", "pixels": "12"}
+
+
+@pytest.fixture(autouse=True)
+def default_kernel(monkeypatch):
+    monkeypatch.setattr(_host, "spidev_bufsiz", lambda: 4096)
+
+
+def text(top="", **keys):
+    """The chain's keys are on lines 2 to 4, and any others from line 5."""
+    lines = (f"{key}: {value}" for key, value in (BASE | keys).items())
+    return "chains:\n  - " + "\n    ".join(lines) + f"\n{top}\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content):
+        path = tmp_path / "ledd.yaml"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return load(path)
+
+    return read
+
+
+@pytest.fixture
+def errors(read, tmp_path):
+    def errors(content):
+        with pytest.raises(ConfigError) as caught:
+            read(content)
+        return str(caught.value).replace(f"{tmp_path}/", "").splitlines()
+
+    return errors
+
+
+def test_the_defaults(read):
+    settings = read(text())
+    (chain,) = settings.chains
+    assert (chain.name, chain.fps, chain.strip.clock_hz, chain.follow) == (
+        "spidev0.0",
+        120,
+        4e6,
+        False,
+    )
+    assert list(settings.inputs.ports.values()) == [6454, 5568, 4048]
+    assert settings.http.url == "http://127.0.0.1:9822" and not settings.warnings
+
+
+def test_the_default_rate_leaves_a_tenth_of_the_wire(read):
+    assert read(text(pixels=1024, clock="1MHz")).chains[0].fps == pytest.approx(27, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("content", "line", "words"),
+    [
+        (text(chip="sk9882"), 3, "did you mean sk9822?"),
+        (text().replace("pixels", "pixles"), 4, "did you mean pixels?"),
+        (text().replace("pixels: 12", ""), 2, "pixels is missing"),
+        (text(universe=1), 5, "belongs in a patch entry"),
+        (text(device="/dev/spi0"), 2, "/dev/spidev0.0"),
+        (text(pixels=1024, clock="1MHz", fps=60), 6, "29.9 frames"),
+        (text(chip="ys-sk9822", clock="20MHz"), 5, "15MHz"),
+        (text(chip="sk9816", clock="4MHz"), 5, "remove clock"),
+        (text(chip="sk9816", pixels=335), 4, "spidev.bufsiz=65536"),
+        (text(chip="sk9816", pixels=5454), 4, "split the chain"),
+        (text(chip="sk9816", dimming="hd"), 5, "use pwm"),
+        (text(chip="ws2812b", max_current="5mA"), 5, "use brightness"),
+        (text(max_current="[5mA, 5mA, 6mA]"), 5, "one value"),
+        (text(max_current="21mA"), 5, "0.65mA to 20mA"),
+        (text(color_order="rgbw"), 5, "3 colours"),
+        (text(color_order="rrb"), 5, "once"),
+        (text(power_limit=4000), 5, "4000A or 4000mA?"),
+        (text(power_limit="10mA"), 5, "even when dark"),
+        (text(clock=4), 5, "4MHz or 4kHz?"),
+        (text(brightness=50), 5, "50%?"),
+        (text(pixels="1,000"), 4, "could be 1 or 1000"),
+        (text(pixels=10**9), 4, "1 to 65535"),
+        (text(pixels="2.5"), 4, "whole number"),
+        (text(gamma=".nan"), 5, "not a number"),
+        (text(gamma=""), 5, "has no value"),
+        (text(name="#1"), 5, "in quotes"),
+        (text(name='"a\\e[2J"'), 5, "cannot be shown"),
+        (text(on_loss="{hold: 5}"), 5, "5s or 5ms?"),
+        (text(dimming="hd", light_per_code="{3: 50%, 7: 20%}"), 6, "more light"),
+        (text(patch="{universe: 1}"), 5, "dash"),
+        (text(patch="[{universe: 0}]"), 5, "1 to 63999"),
+        (text(patch="[{universe: 1, pixels: 13}]"), 5, "pixels: 12 or fewer"),
+        (text(patch="[{universe: 1}, {universe: 2}]"), 5, "its own `pixels`"),
+        (
+            text(patch="\n    - {universe: 1}\n    - {universe: 2, first_pixel: 9}"),
+            7,
+            "9-12 overlap",
+        ),
+        (text(patch="[{universe: 1, channel: 9, channels_per_universe: 6}]"), 5, "last channel"),
+        (text(patch="[{universe: 63999, channel: 505}]"), 5, "past the last"),
+        (text(patch="[{universe: 1, map: none.csv}]"), 5, "No such file"),
+        (text(patch="[{universe: 1, map: .}]"), 5, "directory"),
+        (text(pixels=9000, patch="[{universe: 1, channels_per_universe: 3}]"), 2, "2048 universes"),
+        (text("  - {device: /dev/spidev0.1, chip: sk9822, pixels: 1}"), 5, "same bus"),
+        (text("  - {name: a, device: virtual, chip: sk9822, pixels: 1}", name="a"), 6, "rename"),
+        (text("    pixels: 13"), 5, "given twice, here and on line 4"),
+        (text("version: 2"), 5, "upgrade ledd"),
+        (text("inputs: {artnet: {universe_1: 0:16:0}}"), 5, "127:15:15"),
+        (text("inputs: {allow: [10.0.0]}"), 5, "10.0.0.0/24"),
+        (text("inputs: {interfaces: [10.0.0.1]}"), 5, "eth0"),
+        (text("inputs: {ddp: {port: 5568}}"), 5, "share port"),
+        (text("http: {listen: 9822}"), 5, "0.0.0.0:9822"),
+        (text("http: {token_file: none}"), 5, "No such file"),
+        (text("\tname: x"), 5, "tab"),
+        (text("---\nname: x"), 6, "second document"),
+        (text("name: !!python/object:os.system x"), 5, "tag"),
+        (text("name: &a [*a]"), 5, "anchor"),
+        ("chains: [", 1, "not valid YAML"),
+        ("", 1, "chains is missing"),
+        ("- a", 1, "where keys should"),
+        pytest.param("a: " + "[" * 50_000, 1, "12 levels", id="deep"),
+        pytest.param("#" * 300_000, 1, "256 KiB", id="large"),
+        pytest.param(
+            "a0: &a0 x\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(9)),
+            1,
+            "20000 values",
+            id="aliases",
+        ),
+        (b"\x89PNG\r\n\x1a\n\0\0\x81", 1, "not text"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
+)
+def test_one_mistake_gets_one_error_with_its_place_and_remedy(errors, content, line, words):
+    (error,) = errors(content)
+    assert error.startswith(f"ledd.yaml:{line}: ") and words in error
+
+
+def test_every_error_comes_at_once(errors):
+    second = "  - {device: /dev/spidev0.1, chip: sk9822, pixels: 900, fps: 500}\nnmae: x"
+    overlap = "[{universe: 1}, {universe: 1, first_pixel: 2}]"
+    found = errors(text(second, chip="sk", gama=2, patch=overlap))
+    assert [int(error.split(":")[1]) for error in found] == [3, 5, 6, 7, 7, 8]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"clock": "20MHz"}, "16.6MHz"),
+        ({"chip": "sk9822-ec20", "max_current": "10mA"}, "5.23mA"),
+        ({"chip": "sk9816-ec20", "max_current": "19mA"}, "5.2mA"),
+        ({"chip": "apa102", "dimming": "hd"}, "flickers"),
+        ({"chip": "apa102", "max_current": "5mA"}, "flickers"),
+        ({"chip": "sk9816", "gamma": 2.2}, "of its own"),
+        ({"patch": "[{universe: 1, channel: 512}]"}, "next universe"),
+    ],
+)
+def test_warnings(read, keys, words):
+    (warning,) = read(text(**keys)).warnings
+    assert words in warning
+
+
+def essence(settings):
+    chain = settings.chains[0]
+    return settings.name, settings.inputs, chain.strip, chain.light, chain.fps, chain.patch.entries
+
+
+@pytest.mark.parametrize(
+    ("key", "clean", "typed"),
+    [
+        ("clock", "4MHz", ["4e6", "4000000", "4,000,000", "4 000 000", "4 mhz", '"4000 kHz"']),
+        ("clock", "12.5MHz", ["12,5\u00a0MHz", "12.5\u202fMHZ", "12.5\tMHz", "1.25E+07"]),
+        ("pixels", "10", ["010", '"10"', "10.0", "1e1", "+10"]),
+        ("pixels", "1200", ["1,200", "1.200", "1_200"]),
+        ("chip", "sk9822", ["SK9822", "'sk9822 '", "\u201csk9822\u201d"]),
+        ("max_current", "5.229mA", ["5,229 ma", "0.005229A"]),
+        ("brightness", "50%", ["50 %", "0.5", "50,0%"]),
+        ("dither", "true", ["Yes", "ON", '"true"']),
+        ("fps", "60", ["60 Hz", "60fps"]),
+        ("white_point", "[100%, 90.5%, 80%]", ["[100%, 90,5%, 80%]", "[1.0,0.905,0.8]"]),
+        ("on_loss", '{fade: 1.5s, to: "#ff0000"}', ["{fade: 1,5 S, to: #FF0000}"]),
+        ("on_loss", '{to: "#ff0000"}', ["\n      to: #ff0000  # red", "{TO: '#f00'}"]),
+    ],
+)
+def test_values_as_people_type_them(read, key, clean, typed):
+    expected = essence(read(text(**{key: clean})))
+    assert [essence(read(text(**{key: each}))) for each in typed] == [expected] * len(typed)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_files_as_people_save_them(read, encoding, newline):
+    content = text("name: Bühne – links")  # noqa: RUF001
+    saved = read(content.replace("\n", newline).encode(encoding))
+    assert essence(saved) == essence(read(content))
+    assert bool(saved.warnings) == (encoding == "cp1252")
+
+
+def test_yamls_traps(read):
+    settings = read(text("name: no\ninputs: {artnet: {universe_1: 1:2:3}, ddp: off}", pixels="010"))
+    assert (settings.name, settings.chains[0].strip.pixels) == ("no", 10)
+    assert (
+        settings.inputs.rules.numbering.universe_1 == 0x123 and "ddp" not in settings.inputs.ports
+    )
+
+
+def test_anchors_and_merges(read):
+    content = "chains:\n- &a {device: virtual, chip: sk9822, pixels: 5}\n- {<<: *a, pixels: 6}"
+    assert [(c.name, c.strip.pixels) for c in read(content).chains] == [
+        ("virtual", 5),
+        ("virtual-2", 6),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("m.csv", b"3,,1\n12,2,\n"),
+        ("m.csv", "Bühne;;\r\na;b;c\r\n3;;1\r\n12;2,0;\r\n\r\n".encode("cp1252")),
+        ("m.csv", '"3"\t""\t"1"\n12\t2\t\n'.encode("utf-16")),
+        ("m.csv", b'pixel\n3\n\n1\n12\n2\n""\n'),
+        ("m.csv", b"\xef\xbb\xbfsep=;\n3; ;1;12;2;"),
+        ("ledmap.JSON", b'{"n": "x", "width": 3, "map": [2, -1, 0, 11, 1, -1]}'),
+    ],
+)
+def test_maps(read, tmp_path, name, content):
+    (tmp_path / name).write_bytes(content)
+    (entry,) = read(text(patch=f"[{{universe: 1, map: {name}}}]")).chains[0].patch.entries
+    assert entry.map.pixels == (2, -1, 0, 11, 1, -1)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "expected"),
+    [
+        ("m.csv", "1,2\n0,3", "m.csv:2: .*1 to 12"),
+        ("m.csv", "1,2\n3,2", "m.csv:2: pixel 2 is in cells 2 and 4"),
+        ("m.csv", "1,x", 'm.csv:1: cell 2, "x"'),
+        ("m.csv", "", "m.csv:1: .*no pixel"),
+        ("m.json", '{"map": [\n0,\n12]}', "m.json:3: .*0 to 11"),
+        ("m.json", '{"map": [true]}', "m.json:1: cell 1"),
+        ("m.json", '{"map":\n[1,]}', "m.json:2: not valid JSON"),
+        pytest.param("m.json", "[" * 100_000, "m.json:1: not valid JSON", id="deep"),
+    ],
+)
+def test_a_wrong_map_is_placed_in_its_own_file(errors, tmp_path, name, content, expected):
+    (tmp_path / name).write_text(content)
+    (error,) = errors(text(patch=f"[{{universe: 1, map: {name}}}]"))
+    assert re.match(expected, error)
+
+
+def test_a_map_that_may_have_stray_separators_is_asked_about(read, tmp_path):
+    (tmp_path / "m.csv").write_text("1,2,\n3,4,\n")
+    (warning,) = read(text(patch="[{universe: 1, map: m.csv}]")).warnings
+    assert "m.csv:1: warning: every row ends in a gap" in warning
+
+
+KEYS = sorted({key for each in json_schema()["$defs"].values() for key in each["properties"]})
+VALUES = st.recursive(
+    st.sampled_from(["", "0", "1", "512", "max", "true", "5mA", "1e999", "'\\0'", '"\\0"', "rgbw"])
+    | st.text(max_size=5),
+    lambda inner: (
+        st.lists(inner, max_size=3).map(lambda items: f"[{', '.join(items)}]")
+        | st.tuples(st.sampled_from(KEYS), inner).map(lambda pair: "{{{}: {}}}".format(*pair))
+    ),
+)
+
+
+@given(st.sampled_from([*KEYS, "inputs", "http"]), VALUES, st.integers(0, 2))
+def test_any_value_anywhere_loads_or_is_refused_with_a_place(tmp_path, key, value, where):
+    places = (
+        text(**{key: value}),
+        text(f"{key}: {value}"),
+        text(patch=f"[{{universe: 1, {key}: {value}}}]"),
+    )
+    (path := tmp_path / "ledd.yaml").write_text(places[where])
+    try:
+        assert load(path).chains
+    except ConfigError as error:
+        assert all(re.match(r".*ledd\.yaml:\d+: ", line) for line in str(error).splitlines())
+
+
+@pytest.mark.parametrize(
+    "path", sorted(Path(__file__).parents[1].glob("config/*.yaml")), ids=lambda p: p.name
+)
+def test_the_examples_load_without_a_warning(path):
+    assert load(path).warnings == ()

@@ -1,0 +1,107 @@
+"""/api/override and /api/live."""
+
+import json
+from contextlib import AsyncExitStack, closing
+
+import aiohttp
+import pytest
+
+from tests.support import packets
+from tests.support.node import Node, chain, until
+
+RED = bytes([64, 0, 0] * 2)
+
+
+def put(node, headers=None, **fields):
+    return node.request("/api/override", "PUT", json.dumps({"pattern": "red"} | fields), headers)[0]
+
+
+def test_an_override_shows_at_a_quarter_and_gives_the_look_back(node):
+    node.start(chain(), chain(bus=1)).send("sacn", packets.sacn(1, [9] * 6))
+    assert put(node, chain="c0") == 200
+    node.shows(RED)
+    node.shows([9] * 6, bus=1)
+    assert node.request("/api/override", "DELETE")[0] == 204
+    node.shows([9] * 6)
+
+
+def test_an_override_expires(node):
+    assert put(node.start(), seconds="0.2s", level="100%") == 200
+    until(lambda: node.status()["chains"][0]["override"] is None)
+    node.shows(bytes(6))
+
+
+def test_a_bad_override_is_refused_with_the_reason(node):
+    node.start()
+    wrong = {
+        "pattern": ["nope", ["red"], None],
+        "level": [25, -1, True, float("nan"), "much"],
+        "seconds": [0, 1e9, float("inf"), None, "forever"],
+        "chain": ["other", {}],
+        "pixel": [0, 3, 1.5],
+        "colour": ["red"],
+    }
+    for key, values in wrong.items():
+        assert [put(node, **{key: value}) for value in values] == [400] * len(values), key
+    for body in (b"", b"[1]", b"\xff", b"[" * 4000):
+        assert node.request("/api/override", "PUT", body)[0] == 400
+    assert node.request("/api/override", "PUT", b" " * 5000)[0] == 413
+    assert node.status()["chains"][0]["override"] is None and "Traceback" not in node.log
+
+
+def test_a_foreign_page_cannot_use_the_controls(node):
+    node.start()
+    rebound = {"Host": "evil.example", "Origin": "http://evil.example"}
+    for headers in (
+        {"Origin": "http://evil.example"},
+        {"Origin": "null"},
+        {"Origin": "http://127.0.0.1:1"},
+        {"Host": "127.0.0.1.evil.example"},
+        {"X-Forwarded-For": "192.0.2.1"},
+        rebound,
+    ):
+        assert put(node, headers) == 403
+        assert node.request("/api/override", "DELETE", headers=headers)[0] == 403
+    assert put(node, {"Origin": node.url}) == 200
+
+
+def test_a_token_is_asked_of_everyone_and_never_shown(node):
+    (node.folder / "token").write_text("s3cret\n")
+    node.start(http={"token_file": "token"})
+    for header in ("", "Bearer", "Bearer s3cre", "Basic s3cret", "Bearer é"):
+        assert put(node, {"Authorization": header}) == 401
+    assert put(node, {"Authorization": "Bearer s3cret", "Origin": "http://evil.example"}) == 403
+    assert put(node, {"Authorization": "Bearer s3cret", "Host": "stage.example"}) == 200
+    told = node.request("/api/status")[1] + node.command("check", "--json").stdout
+    assert node.stop() == 0 and "s3cret" not in told + node.log
+
+
+def test_a_stranger_may_look_but_not_touch(new_host, tmp_path):
+    stranger, pi = new_host(), new_host()
+    stranger.cable("eth0", pi, "eth0")
+    stranger.address("eth0", "192.0.2.1")
+    pi.address("eth0", "192.0.2.2")
+    with closing(Node(tmp_path, pi)) as node:
+        node.start(http={"listen": "0.0.0.0:9822"})
+        node.host, node.address = stranger, "192.0.2.2"
+        assert node.request("/api/status")[0] == 200
+        assert put(node) == put(node, {"Host": "localhost:9822"}) == 403
+
+
+async def test_a_viewer_gets_a_frame_only_for_asking_and_viewers_are_limited(node):
+    node.start().send("sacn", packets.sacn(1, [255, 0, 0] * 2))
+    node.shows([255, 0, 0] * 2)
+    async with aiohttp.ClientSession() as session, AsyncExitStack() as stack:
+        url = f"{node.url}/api/live"
+        with pytest.raises(aiohttp.WSServerHandshakeError, match="403"):
+            await session.ws_connect(url, origin="http://evil.example")
+        viewers = [await stack.enter_async_context(session.ws_connect(url)) for _ in range(8)]
+        with pytest.raises(aiohttp.WSServerHandshakeError, match="503"):
+            await session.ws_connect(url)
+        await viewers[0].send_str("next")
+        assert (await viewers[0].receive_json())["layout"][0]["pixels"] == 2
+        assert (await viewers[0].receive_json())["chains"][0]["up"]
+        assert await viewers[0].receive_bytes() == bytes([255, 0, 0] * 2)
+        with pytest.raises(TimeoutError):
+            await viewers[0].receive(timeout=0.3)
+        assert node.stop() == 0

@@ -1,0 +1,200 @@
+"""No frame is torn, and the last one shows."""
+
+from functools import partial
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ledd.universes import Discard
+from tests.support.core import Core
+from tests.support.packets import FORCE_SYNC, TERMINATED
+
+UNIVERSES = 1, 2, 3, 4
+
+
+def four():
+    return Core({"pixels": 4, "patch": [{"universe": u, "pixels": 1} for u in UNIVERSES]})
+
+
+def levels(core):
+    """The level of each frame; a torn one is a tuple."""
+    return [frame[0] if len(set(frame)) == 1 else tuple(frame[::3]) for frame in core.frames]
+
+
+def burst(core, send, level, order=UNIVERSES, **fields):
+    for universe in order:
+        send([level] * 3, universe, **fields)
+        core.wait(0.0001)
+
+
+@given(
+    st.lists(st.permutations(UNIVERSES), min_size=1, max_size=8),
+    st.sampled_from([0, 0.004, 0.023, 1]),
+    st.sampled_from(["sacn", "artnet"]),
+)
+def test_every_frame_shows_whole_and_at_once_in_any_order(orders, gap, protocol):
+    core = four()
+    for level, order in enumerate(orders, 1):
+        burst(core, getattr(core, protocol), level, order)
+        assert levels(core) == list(range(1, level + 1))
+        core.wait(gap)
+
+
+def test_a_packet_that_comes_by_two_paths_tears_nothing():
+    core = four()
+    for level in range(1, 6):
+        burst(core, core.sacn, level, [1, 1, 2, 2, 3, 3, 4, 4], sequence=level)
+        core.wait(0.004)
+    assert levels(core) == [1, 2, 3, 4, 5]
+
+
+def test_a_silent_universe_holds_up_ten_milliseconds_and_soon_nothing():
+    core = four()
+    burst(core, core.sacn, 1)
+    burst(core, core.sacn, 2, [1, 2, 3])
+    core.wait(0.009)
+    assert levels(core) == [1]
+    core.wait(0.002)
+    assert levels(core) == [1, (2, 2, 2, 1)]
+    core.wait(0.3, partial(burst, core, core.sacn, 2, [1, 2, 3]))
+    core.wait(0.02)
+    burst(core, core.sacn, 3, [1, 2, 3])
+    assert levels(core)[-1] == (3, 3, 3, 1)
+
+
+def test_a_universe_that_comes_again_ends_the_frame_before_it():
+    core = four()
+    burst(core, core.sacn, 1, [1, 2])
+    core.sacn([2] * 3, 1)
+    assert levels(core) == [(1, 1, 0, 0)]
+
+
+@pytest.mark.parametrize("lost", UNIVERSES)
+def test_a_fast_stream_falls_back_into_step_after_a_lost_packet(lost):
+    core = four()
+    for level in range(1, 20):
+        burst(core, core.sacn, level, [u for u in UNIVERSES if (level, u) != (5, lost)])
+        core.wait(0.005)
+    assert levels(core)[-10:] == list(range(10, 20))
+
+
+def test_one_source_does_not_show_anothers_half_finished_frame():
+    core = four()
+    burst(core, core.artnet, 1, address="192.0.2.2")
+    burst(core, core.artnet, 9, [1, 2])
+    burst(core, core.artnet, 2, address="192.0.2.2")
+    burst(core, core.artnet, 9, [3, 4])
+    assert levels(core) == [1, 2, 9]
+
+
+@pytest.mark.parametrize("goodbye", [True, False])
+def test_a_backup_takes_over_all_universes_in_one_frame(goodbye):
+    core = four()
+    backup = partial(burst, core, core.sacn, 9, name="backup")
+    core.wait(0.5, partial(burst, core, core.sacn, 1, priority=150), backup)
+    core.wait(0.005)
+    if goodbye:
+        burst(core, core.sacn, 0, sorted(UNIVERSES * 3), options=TERMINATED)
+    core.wait(3, backup)
+    assert set(levels(core)) == {1, 9}
+
+
+@pytest.fixture(params=["sacn", "artnet", "ddp"])
+def synced(request):
+    """A core, a way to send it a frame, a way to sync, and how long that keeps data waiting."""
+    core = four()
+    return core, *{
+        "sacn": (partial(burst, core, core.sacn, sync=7), partial(core.sacn_sync, 7), 2.5),
+        "artnet": (partial(burst, core, core.artnet), core.artnet_sync, 4),
+        "ddp": (lambda n: core.ddp([n] * 12, push=False), partial(core.ddp, kind=0x80), 2.5),
+    }[request.param]
+
+
+def test_data_waits_only_once_a_sync_has_come_and_runs_on_when_they_stop(synced):
+    core, send, sync, patience = synced
+    send(1)
+    core.wait(0.011)
+    assert levels(core) == [1]
+    sync()
+    send(2)
+    core.wait(1)
+    assert levels(core) == [1]
+    sync()
+    assert levels(core) == [1, 2]
+    core.wait(patience - 0.1, partial(send, 3))
+    assert levels(core) == [1, 2]
+    core.wait(0.2)
+    assert levels(core) == [1, 2, 3]
+
+
+def test_the_last_frame_before_silence_shows_though_its_sync_never_came(synced):
+    core, send, sync, _ = synced
+    sync()
+    send(5)
+    core.wait(20)
+    assert set(levels(core)) == {5}
+
+
+@pytest.mark.parametrize("options", [0, FORCE_SYNC])
+def test_the_force_sync_bit_freezes_nothing(options):
+    core = four()
+    core.sacn_sync(7)
+    core.wait(2.6, partial(burst, core, core.sacn, 4, sync=7, options=options))
+    assert set(levels(core)) == {4}
+
+
+def test_only_the_sources_own_sync_counts():
+    core = four()
+    core.sacn_sync(7, 10)
+    burst(core, core.sacn, 1, sync=7)
+    core.sacn_sync(8)
+    core.sacn_sync(7, name="another")
+    core.artnet_sync()
+    assert core.sacn_sync(7, 9) is Discard.OUT_OF_ORDER and not core.frames
+    burst(core, core.sacn, 2, sync=0)
+    assert levels(core) == [2]
+
+
+def test_a_port_that_merges_ignores_artsync():
+    core = four()
+    core.artnet_sync()
+    burst(core, core.artnet, 1, address="192.0.2.2")
+    burst(core, core.artnet, 2)
+    assert levels(core) == [1, 2]
+
+
+def test_a_crowd_of_sync_packets_does_not_shut_out_a_real_source():
+    core = four()
+    core.wait(0.1, partial(burst, core, core.sacn, 1, sync=7))
+    for n in range(1000):
+        core.sacn_sync(9, name=str(n))
+    core.sacn_sync(7)
+    burst(core, core.sacn, 2, sync=7)
+    core.wait(0.1)
+    assert set(levels(core)) == {1}
+
+
+@pytest.mark.parametrize("push", [True, False])
+@pytest.mark.parametrize("size", [5, 7, 12])
+def test_ddp_frames_are_whole_wherever_their_packets_are_cut(push, size):
+    core = four()
+    for level in range(1, 5):
+        for offset in range(0, 12, size):
+            core.ddp([level] * size, offset, push=push and offset + size >= 12)
+        core.wait(0.004)
+    assert levels(core) == [1, 2, 3, 4]
+
+
+def test_the_ddp_offset_is_the_byte_that_feeds_the_first_channel():
+    core = Core({"pixels": 2}, inputs={"ddp": {"offset": 1000}})
+    assert core.ddp([9] * 30, 0) is Discard.UNPATCHED
+    core.ddp(range(20), 998)
+    assert core.look == [2, 3, 4, 5, 6, 7]
+
+
+def test_a_ddp_sender_may_skip_what_has_not_changed():
+    core = four()
+    core.ddp([1] * 12)
+    core.wait(6, partial(core.ddp, [2] * 3, 9))
+    assert all(universe.live() for universe in core.receiver.universes.values())

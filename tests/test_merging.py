@@ -1,0 +1,240 @@
+"""Who gets each slot, and for how long."""
+
+from functools import partial
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ledd.universes import Change, Discard
+from tests.support.core import Core
+from tests.support.packets import PREVIEW, TERMINATED
+
+A, B, C = "192.0.2.1", "192.0.2.2", "192.0.2.3"
+LOW, HIGH = [10] * 3, [200] * 3
+
+
+@pytest.fixture
+def core():
+    return Core()
+
+
+@pytest.fixture
+def desks(core):
+    main = partial(core.sacn, LOW, name="main", priority=150)
+    backup = partial(core.sacn, HIGH, name="backup")
+    core.wait(1, main, backup)
+    assert core.look == LOW
+    return main, backup
+
+
+def test_a_lone_source_shows_at_once(core):
+    core.sacn(HIGH, priority=0)
+    assert core.look == HIGH
+
+
+levels = st.lists(st.integers(0, 255), min_size=1, max_size=6)
+sources = st.tuples(
+    levels,
+    st.integers(99, 101),
+    st.none() | st.lists(st.sampled_from([0, 99, 100, 101]), max_size=6),
+)
+
+
+@given(st.lists(sources, min_size=1, max_size=4), levels, st.randoms(use_true_random=False))
+def test_merging_does_not_depend_on_the_order_of_arrival(desks, artnet, random):
+    core = Core({"pixels": 2})
+    senders, bids = [partial(core.artnet, artnet)], [[(100, level)] for level in artnet]
+    bids += [[] for _ in range(6 - len(bids))]
+    for name, (slots, priority, per_slot) in enumerate(desks):
+        senders.append(partial(core.sacn, slots, name=str(name), priority=priority))
+        if per_slot is not None:
+            senders.append(partial(core.sacn, per_slot, name=str(name), code=0xDD))
+        ranks = [priority] * 6 if per_slot is None else per_slot
+        for slot, (rank, level) in enumerate(zip(ranks, slots, strict=False)):
+            bids[slot] += [(rank, level)] * (rank > 0)
+    random.shuffle(senders)
+    core.wait(0.3, *senders)
+    driven = [slot for slot in range(6) if bids[slot]]
+    assert [core.look[slot] for slot in driven] == [max(bids[slot])[1] for slot in driven]
+
+
+def test_a_termination_hands_over_at_once_and_its_slots_never_show(core, desks):
+    core.sacn([77] * 3, name="main", priority=150, options=TERMINATED)
+    assert core.look == HIGH and bytes([77] * 3) not in core.frames
+    core.wait(0.1)
+    assert [(event.change, event.name) for event in core.events[-2:]] == [
+        (Change.TERMINATED, "main"),
+        (Change.TOOK_OVER, "backup"),
+    ]
+
+
+@pytest.mark.parametrize(("protocol", "silence"), [("sacn", 2.5), ("ddp", 2.5), ("artnet", 10)])
+def test_silence_loses_a_source(core, protocol, silence):
+    getattr(core, protocol)(HIGH, address=B)
+    other = partial(core.sacn, LOW)
+    core.wait(silence - 0.06, other)
+    assert core.look == HIGH
+    core.wait(0.12, other)
+    assert core.look == LOW
+
+
+@pytest.mark.parametrize("lag", [0, 0.02, 0.9])
+def test_a_pulled_cable_does_not_flash_the_backup(core, desks, lag):
+    core.wait(lag, desks[1])
+    core.wait(20)
+    assert set(core.frames) == {bytes(LOW)} and not core.receiver.universes[1].streams
+
+
+def test_a_source_that_has_timed_out_does_not_inherit(core, desks):
+    core.wait(2, desks[0])
+    core.wait(0.7)
+    core.sacn([], name="main", options=TERMINATED)
+    core.wait(5)
+    assert set(core.frames) == {bytes(LOW)}
+
+
+def test_a_source_that_returns_while_the_look_holds_carries_on(core, desks):
+    core.wait(2, desks[1])
+    core.wait(0.7)
+    core.sacn([5] * 3, name="main", priority=150, sequence=30)
+    core.wait(0.1, desks[1])
+    assert core.look == [5] * 3 and bytes(HIGH) not in core.frames
+
+
+def test_a_newcomer_waits_for_its_slot_priorities_but_no_longer_than_a_tenth(core):
+    core.sacn(LOW)
+    core.sacn(HIGH, name="media", priority=150)
+    core.wait(0.05)
+    core.sacn([0, 150, 0], name="media", code=0xDD)
+    core.wait(0.02)
+    assert core.look == [10, 200, 10] and bytes(HIGH) not in core.frames
+    core.sacn([99] * 3, name="third", priority=160)
+    core.wait(0.101)
+    assert core.look == [99] * 3
+
+
+def test_slot_priorities_lapse(core):
+    desk, media = partial(core.sacn, LOW), partial(core.sacn, HIGH, name="media", priority=150)
+    core.wait(0.5, desk, partial(core.sacn, [0, 0, 150], name="media", code=0xDD), media)
+    core.wait(2.4, desk, media)
+    assert core.look == [10, 10, 200]
+    core.wait(0.2, desk, media)
+    assert core.look == HIGH
+
+
+def test_a_source_that_falls_silent_does_not_seize_its_other_slots_on_the_way_out(core):
+    desk, media = partial(core.sacn, LOW), partial(core.sacn, HIGH, name="media", priority=150)
+    core.wait(0.5, desk, partial(core.sacn, [0, 0, 150], name="media", code=0xDD), media)
+    core.wait(0.8, desk, media)
+    core.wait(4, desk)
+    assert core.look == LOW and bytes(HIGH) not in core.frames
+
+
+def test_slot_priorities_alone_keep_nobody_alive(core):
+    core.sacn(HIGH)
+    core.wait(9, partial(core.sacn, [100] * 3, code=0xDD))
+    assert [event.change for event in core.events] == [Change.FOUND, Change.TIMED_OUT]
+
+
+def test_slot_priorities_can_be_turned_off():
+    core = Core(inputs={"sacn": {"per_address_priority": False}})
+    core.sacn([0] * 3, code=0xDD)
+    core.sacn(HIGH)
+    assert core.look == HIGH
+
+
+@pytest.mark.parametrize("fields", [{"options": PREVIEW}, {"code": 0xDD}, {"code": 0x17}])
+def test_only_live_levels_show(core, fields):
+    core.sacn(LOW)
+    core.wait(1, partial(core.sacn, [100] * 3, **fields))
+    assert set(core.frames) == {bytes(LOW)}
+
+
+def test_a_short_packet_keeps_its_last_levels_and_drives_no_further():
+    core = Core({"pixels": 2})
+    core.artnet([1] * 6, address=B)
+    core.sacn([7] * 4, priority=150)
+    core.sacn([8], priority=150)
+    core.wait(0.2)
+    assert core.look == [8, 7, 7, 7, 1, 1]
+
+
+@pytest.mark.parametrize("protocol", ["sacn", "artnet"])
+@pytest.mark.parametrize(
+    ("last", "new", "shows"),
+    [
+        (50, 49, False),
+        (50, 31, False),
+        (50, 30, True),
+        (50, 50, True),
+        (255, 1, True),
+        (1, 255, False),
+    ],
+)
+def test_sequence_numbers(core, protocol, last, new, shows):
+    getattr(core, protocol)(LOW, sequence=last)
+    discard = getattr(core, protocol)(HIGH, sequence=new)
+    assert (core.look, discard) == ((HIGH, None) if shows else (LOW, Discard.OUT_OF_ORDER))
+
+
+def test_artnets_zero_passes_and_resets(core):
+    assert [core.artnet([n], sequence=n) for n in (5, 0, 250)] == [None] * 3
+
+
+def test_counters_are_kept_for_each_source_and_universe_and_then_forgotten():
+    core = Core({"pixels": 171})
+    core.sacn(LOW, sequence=10)
+    assert core.sacn(LOW, 2, sequence=5) is None
+    assert core.sacn(LOW, sequence=5, name="rerun") is None
+    assert core.sacn(LOW, sequence=5, address=B) is None  # every FPP has the same CID
+    core.wait(3)
+    assert core.sacn(HIGH, sequence=4) is None
+
+
+def test_artnet_merges_two_sources_and_ignores_a_third(core):
+    core.artnet([9, 1, 1])
+    core.artnet([1, 9, 1], physical=1)
+    assert core.artnet(HIGH, address=C) is Discard.TOO_MANY_SOURCES
+    assert core.look == [9, 9, 1]
+
+
+def test_ltp_reduces_the_pair_to_its_newest_which_then_merges():
+    core = Core(inputs={"artnet": {"merge": "ltp"}})
+    core.sacn([0, 0, 99])
+    for address, level in [(A, 50), (B, 20), (A, 50), (B, 30)]:
+        core.artnet([level] * 3, address=address)
+        assert core.look == [level, level, 99]
+
+
+def test_cancel_merge_lasts_until_the_survivor_is_lost(core):
+    core.artnet(HIGH, address=A)
+    core.artnet(LOW, address=B)
+    core.receiver.cancel_merge([1])
+    core.wait(15, partial(core.artnet, LOW, address=B), partial(core.artnet, HIGH, address=A))
+    assert core.look == LOW and core.artnet(HIGH, address=A) is Discard.MERGE_CANCELLED
+    core.wait(10.1, partial(core.artnet, HIGH, address=A))
+    assert core.look == HIGH
+
+
+def test_newcomers_never_push_out_a_live_source(core):
+    core.sacn(LOW)
+    discards = [core.sacn([0] * 3, name=f"crowd {n}") for n in range(50)]
+    for universe in range(10, 500):
+        assert core.sacn(LOW, universe) is Discard.UNPATCHED
+    core.sacn(LOW, 2)
+    core.sacn(HIGH)
+    assert discards.count(None) == 7 and core.look == HIGH
+    heard = [stray.universe for stray in core.receiver.strays.heard.values()]
+    assert heard == [*range(10, 42), 2]  # one next door always has room
+    core.wait(7)
+    assert not core.receiver.strays.heard
+
+
+def test_a_reload_keeps_the_sources_and_a_look_that_is_held(core, desks):
+    core.configure({"pixels": 2})
+    assert core.look == LOW + [0] * 3
+    core.wait(1, *desks)
+    core.wait(5)
+    core.configure({"patch": [{"universe": 1, "channel": 2}]})
+    assert core.look == [10, 10, 0] and core.last.lost_since[0] == pytest.approx(104.5, abs=0.1)

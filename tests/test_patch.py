@@ -1,0 +1,125 @@
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ledd.patch import Address, Entry, Format, Patch, PixelMap, channel_runs
+
+FORMATS = Format.every()
+
+
+def universe(number):
+    return random.Random(number).randbytes(512)
+
+
+def through(patch, colors):
+    slots = b"".join(map(universe, patch.universes)) + Patch.CONSTANTS
+    return patch.levels(np.frombuffer(slots, np.uint8)[patch.index], colors).T
+
+
+def model(entry, pixel, colors):
+    """One pixel of an entry, worked out the slow way from the manual's words."""
+    name = str(entry.format)
+    letters = name.removeprefix("d").removesuffix("16")
+    width = name.startswith("d") + len(letters) * (2 if name.endswith("16") else 1)
+    if entry.map:
+        if pixel not in entry.map.pixels:
+            return [0] * colors
+        place = entry.map.pixels.index(pixel)
+    else:
+        place = entry.pixels - 1 - pixel if entry.reverse else pixel
+        if entry.zigzag and place // entry.zigzag % 2:
+            row = [p for p in range(entry.pixels) if p // entry.zigzag == place // entry.zigzag]
+            place = row[::-1][row.index(place)]
+    number, channel = entry.universe, entry.channel
+    for _ in range(place // entry.group + 1):
+        if not entry.channels_per_universe and channel + width - 1 > 512:
+            number, channel = number + 1, 1
+        cell = []
+        for _ in range(width):
+            if channel > (entry.channels_per_universe or 512):
+                number, channel = number + 1, 1
+            cell.append(universe(number)[channel - 1])
+            channel += 1
+    dimmer = cell.pop(0) / 255 if name.startswith("d") else 1
+    if name.endswith("16"):
+        values = [(cell[n] * 256 + cell[n + 1]) / 65535 for n in range(0, len(cell), 2)]
+    else:
+        values = [level / 255 for level in cell]
+    level = dict.fromkeys("rgbw", 0) | dict(zip(letters, values, strict=True))
+    if colors == 4:
+        return [level[color] * dimmer for color in "rgbw"]
+    return [min(level[color] + level["w"], 1) * dimmer for color in "rgb"]
+
+
+@st.composite
+def patches(draw):
+    entries, first = [], 1
+    for _ in range(draw(st.integers(1, 3))):
+        first, pixels = first + draw(st.integers(0, 2)), draw(st.integers(1, 20))
+        last = draw(st.none() | st.integers(1, 512))
+        layout = {"reverse": draw(st.booleans()), "zigzag": draw(st.none() | st.integers(1, 7))}
+        if draw(st.booleans()):
+            order = draw(st.permutations([*range(pixels), -1, -1]))
+            layout = {"map": PixelMap(tuple(order[draw(st.integers(0, 2)) :]))}
+        entries.append(
+            Entry(
+                universe=draw(st.integers(1, 4)),
+                pixels=pixels,
+                channel=max((last or 512) - draw(st.integers(0, 60)), 1),
+                first_pixel=first,
+                format=FORMATS[
+                    draw(st.sampled_from(["w", "rgb"]) | st.sampled_from(list(FORMATS)))
+                ],
+                channels_per_universe=last,
+                group=draw(st.integers(1, 3)),
+                **layout,
+            )
+        )
+        first += pixels
+    return entries, first
+
+
+@given(patches(), st.sampled_from([3, 4]))
+def test_the_index_agrees_with_a_plain_model(patch, colors):
+    entries, pixels = patch
+    expected = np.zeros((pixels, colors))
+    for entry in entries:
+        for pixel in range(entry.pixels):
+            expected[entry.first_pixel - 1 + pixel] = model(entry, pixel, colors)
+    np.testing.assert_allclose(through(Patch(entries, pixels, colors), colors), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("keys", "first"),
+    [
+        ({}, slice(0, 510)),
+        ({"channels_per_universe": 512}, slice(0, 512)),
+        ({"channels_per_universe": 420}, slice(0, 420)),
+        ({"channel": 5}, slice(4, 511)),
+        ({"channel": 5, "channels_per_universe": 512}, slice(4, 512)),
+    ],
+)
+def test_a_run_goes_on_at_channel_1_of_the_next_universe(keys, first):
+    levels = through(Patch([Entry(1, 200, **keys)], 200), 3)
+    assert (
+        bytes((levels * 255).round().astype(np.uint8)) == (universe(1)[first] + universe(2))[:600]
+    )
+
+
+def test_parts_tell_of_a_pixel_that_straddles():
+    parts = Entry(1, 171, channels_per_universe=512).parts
+    assert [(p.universe, p.last_channel, p.cells, p.straddles) for p in parts] == [
+        (1, 512, range(171), True),
+        (2, 1, range(170, 171), True),
+    ]
+
+
+def test_ddp_fills_each_channel_once_in_file_order_and_never_a_master():
+    first = Patch([Entry(5, 2), Entry(1, 171, first_pixel=3)], 173, master=Address(5, 9))
+    second = Patch([Entry(5, 4)], 4)
+    assert channel_runs([first, second]) == [
+        ((5, 1), 6), ((1, 1), 510), ((2, 1), 3), ((5, 7), 2), ((5, 10), 3)
+    ]  # fmt: skip
