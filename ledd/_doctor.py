@@ -142,10 +142,9 @@ def _receive_buffer(settings: Settings, root: Path) -> Result:
 
 def _network(settings: Settings, daemon_is_running: bool) -> Iterator[Result]:
     present = [name for _, name in socket.if_nameindex()]
-    for name in settings.inputs.interfaces or ():
-        if name not in present:
-            finding = f"there is no interface {name}; plug it in, or choose from:"
-            yield Result(Grade.FAULT, finding, f"interfaces: [{', '.join(present)}]")
+    for name in settings.inputs.missing(present):
+        finding = f"there is no interface {name}; plug it in, or choose from:"
+        yield Result(Grade.FAULT, finding, f"interfaces: [{', '.join(present)}]")
     if daemon_is_running:
         yield Result(Grade.OK, f"ledd is running at {settings.http.url}/ and holds its ports")
         return

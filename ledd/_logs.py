@@ -11,13 +11,13 @@ from contextlib import suppress
 
 from ledd._text import printable
 
-_BURST = 20  # lines of one kind
+_BURST = 10  # lines of one kind
 _REFILL = 0.2  # lines a second after that
 _SYSLOG_LEVELS = {logging.INFO: 6, logging.WARNING: 4}
 
 
 class RateLimit(logging.Filter):
-    """A token bucket for each message template, so that one flood hides no other news."""
+    """A token bucket for each kind of message, so that one flood hides no other news."""
 
     def __init__(self) -> None:
         super().__init__()

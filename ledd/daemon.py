@@ -98,8 +98,10 @@ class Daemon:
             _systemd.notify("RELOADING=1", f"MONOTONIC_USEC={time.monotonic_ns() // 1000}")
             try:
                 await self._apply(await asyncio.to_thread(self._reread))
-            except (ConfigError, OSError) as error:
-                self._reload_errors = str(error).splitlines()
+            except Exception as error:
+                if not isinstance(error, ConfigError | OSError):
+                    _log.exception("a bug has stopped the reload")
+                self._reload_errors = str(error).splitlines() or [repr(error)]
                 for line in self._reload_errors:
                     _log.error("reload refused, nothing has changed: %s", line)
             else:
@@ -110,6 +112,7 @@ class Daemon:
     async def _review(self) -> None:
         """Tell the log and the service manager of the diagnosis."""
         last_seen: dict[Finding, float] = {}
+        told = self._summary()
         while True:
             await asyncio.sleep(_REVIEW)
             findings, now = diagnose(self.snapshot()), time.monotonic()
@@ -120,7 +123,9 @@ class Daemon:
                     _log.log(level, "%s %s", finding.message, finding.remedy)
                 last_seen[finding] = now
             grave = [finding.message for finding in findings if finding.severity != "info"]
-            _systemd.notify(f"STATUS={printable(grave[0]) if grave else self._summary()}")
+            if (status := printable(grave[0]) if grave else self._summary()) != told:
+                _systemd.notify(f"STATUS={status}")
+                told = status
 
     async def _feed_watchdog(self) -> None:
         while seconds := _systemd.watchdog_seconds():

@@ -12,7 +12,9 @@ import numpy as np
 from sacn import DataPacket
 from sacn.messages.sync_packet import SyncPacket
 
-with atheris.instrument_imports(include=["ledd"]):
+# Instrumented, these leak memory; they are the ones that compare NumPy arrays.
+ARRAYS = [f"ledd.universes._{name}" for name in ("mixer", "stream", "universe")]
+with atheris.instrument_imports(include=["ledd"], exclude=ARRAYS):
     from ledd.protocols import Malformed, artnet, ddp, sacn
     from ledd.universes import ChainSpec, Receiver, Rules
 

@@ -143,7 +143,7 @@ def interface(value: object) -> str:
     given = text(value)
     if not re.fullmatch(r"[^\s/:,]{1,15}", given) or re.fullmatch(r"\d+(\.\d+){3}", given):
         raise ValueError(f"{quoted(value)} is not an interface's name, such as eth0")
-    return given
+    return given.lower()
 
 
 def network(value: object) -> IPv4Network:

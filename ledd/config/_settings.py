@@ -1,6 +1,6 @@
 """A config with every default filled in and every rule checked."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from ipaddress import IPv4Network
@@ -40,12 +40,17 @@ class ChainSettings:
 @dataclass(frozen=True)
 class InputSettings:
     ports: Mapping[Protocol, int]  # of the protocols that are on
-    interfaces: tuple[str, ...] | None  # None: all
+    interfaces: tuple[str, ...] | None  # in lower case; None: all
     allow: tuple[IPv4Network, ...] | None
     rules: Rules
 
     def listens_on(self, interface: str) -> bool:
-        return self.interfaces is None or interface in self.interfaces
+        return self.interfaces is None or interface.lower() in self.interfaces
+
+    def missing(self, present: Iterable[str]) -> list[str]:
+        """The chosen interfaces that are not among these."""
+        known = {name.lower() for name in present}
+        return [name for name in self.interfaces or () if name not in known]
 
 
 @dataclass(frozen=True)

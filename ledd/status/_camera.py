@@ -42,7 +42,7 @@ def take_snapshot(
         reload_errors=reload_errors,
         numbering=numbering,
         interfaces=listening,
-        missing_interfaces=[name for name in inputs.interfaces or () if name not in listening],
+        missing_interfaces=inputs.missing(listening),
         refused_sender=refused[0] if refused and now - refused[1] < _RECENT else None,
         protocols={
             protocol: ProtocolStatus(
