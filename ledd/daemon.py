@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import signal
+import sys
 import time
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import ExitStack, asynccontextmanager
@@ -16,8 +17,9 @@ from ledd.status import Finding, Snapshot, diagnose, take_snapshot
 from ledd.universes import ChainSpec
 from ledd.web import Server
 
-__all__: list[str] = []
+__all__: list[str] = []  # for the commands alone
 
+_SWITCH = 0.0002  # s that a writer waits while a scrape or a reload has the interpreter
 _REVIEW = 2.0  # s between looks at the diagnosis
 _TOLD_ELSEWHERE = {"device_down", "reload_failed", "override"}
 _REMIND = 60.0  # s that a finding must stay away before the log tells of it again
@@ -37,17 +39,15 @@ class Daemon:
         self._server = Server(self)
         self._reload_wanted = asyncio.Event()
         self._reload_errors: Sequence[str] = ()
-        self._started = time.monotonic()
 
     def snapshot(self) -> Snapshot:
         writers = self.outputs.writers
-        return take_snapshot(
-            self.settings, self._network, writers, self._started, self._reload_errors
-        )
+        return take_snapshot(self.settings, self._network, writers, self._reload_errors)
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """Inside, the chains are blanked and the show is on. Raises OSError if it cannot start."""
+        sys.setswitchinterval(_SWITCH)
         self._loop.add_signal_handler(signal.SIGTERM, self.stopping.set)
         self._loop.add_signal_handler(signal.SIGINT, self.stopping.set)
         on_hangup = self._reload_wanted if self._reread else self.stopping

@@ -71,7 +71,8 @@ def test_a_token_is_asked_of_everyone_and_never_shown(node):
     for header in ("", "Bearer", "Bearer s3cre", "Basic s3cret", "Bearer é"):
         assert put(node, {"Authorization": header}) == 401
     assert put(node, {"Authorization": "Bearer s3cret", "Origin": "http://evil.example"}) == 403
-    assert put(node, {"Authorization": "Bearer s3cret", "Host": "stage.example"}) == 200
+    assert put(node, {"Authorization": "Bearer s3cret", "Host": "stage.local"}) == 200
+    assert put(node, {"Authorization": "Bearer s3cret", "Host": "evil.example"}) == 403
     told = node.request("/api/status")[1] + node.command("check", "--json").stdout
     assert node.stop() == 0 and "s3cret" not in told + node.log
 

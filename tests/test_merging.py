@@ -238,3 +238,36 @@ def test_a_reload_keeps_the_sources_and_a_look_that_is_held(core, desks):
     core.wait(5)
     core.configure({"patch": [{"universe": 1, "channel": 2}]})
     assert core.look == [10, 10, 0] and core.last.lost_since[0] == pytest.approx(104.5, abs=0.1)
+
+
+PATCHES = [[{"universe": 1}], [{"universe": 2}], [{"universe": 1, "pixels": 1}, {"universe": 2}]]
+
+
+@given(st.randoms(use_true_random=True))
+def test_after_any_night_a_lone_desk_has_the_chain_and_nothing_is_left_behind(random):
+    core, pick = Core({"pixels": 2}), random.choice
+
+    def reload():
+        chains = [{"pixels": 2, "patch": pick(PATCHES)} for _ in range(pick([1, 2]))]
+        core.configure(*chains, inputs={"artnet": {"merge": pick(["htp", "ltp"])}})
+
+    def sacn():
+        fields = {"name": pick("ab"), "priority": pick([0, 100, 150]), "sync": pick([0, 7])}
+        fields |= {"code": pick([0, 0, 0xDD]), "options": pick([0, 0, 0, TERMINATED, PREVIEW])}
+        core.sacn(random.randbytes(pick([0, 2, 6])), pick([1, 2]), **fields)
+
+    happenings = [
+        *[sacn] * 4,
+        lambda: core.artnet(random.randbytes(4), pick([1, 2]), address=pick([A, B, C])),
+        lambda: core.ddp(random.randbytes(4), pick([0, 3]), push=pick([True, False])),
+        lambda: core.sacn_sync(7, name=pick("ab")),
+        core.artnet_sync,
+        lambda: core.receiver.cancel_merge(core.receiver.universes),
+        lambda: core.wait(pick([0.001, 0.02, 1, 2.5])),
+    ]
+    for step in range(120):
+        (reload if step % 25 == 24 else pick(happenings))()
+    core.configure({"pixels": 2, "patch": PATCHES[2]})
+    core.wait(11, *(partial(core.sacn, [u] * 3, u, name="last", priority=0) for u in (1, 2)))
+    assert core.look == [1, 1, 1, 2, 2, 2]
+    assert [len(universe.streams) for universe in core.receiver.universes.values()] == [1, 1]

@@ -3,7 +3,6 @@
 import gc
 import os
 import signal
-import sys
 from pathlib import Path
 
 import typer
@@ -19,8 +18,6 @@ def run(config: Config = DEFAULT_CONFIG) -> None:
     from ledd import _logs
 
     _logs.start()
-    # A writer waits this long for the interpreter while a scrape or a reload has it; usually 5 ms.
-    sys.setswitchinterval(0.0002)
     # aiohttp would load every CA certificate for a client that we never use: 0.1 s and 2 MiB.
     os.environ["SSL_CERT_FILE"] = os.devnull
     try:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 
 from ledd.config import InputSettings, Settings
+from ledd.network._alarm import Alarm
 from ledd.network._discovery import Discovery, Lights
 from ledd.network._dispatch import Dispatcher
 from ledd.network._endpoint import Endpoint, PortError
@@ -37,8 +38,9 @@ class Network:
         self._refused: set[Place] = set()
         self._groups = Groups(self.receiver)
         self._memberships: dict[Interface, Memberships] = {}
-        self._frame_alarm = _Alarm(self._flush)
-        self._round_alarm = _Alarm(self._expire)
+        # The loop reads its sockets before its timers, so a backlog is not taken for silence.
+        self._frame_alarm = Alarm(self._flush)
+        self._round_alarm = Alarm(self._expire)
 
     @property
     def interfaces(self) -> list[str]:
@@ -88,7 +90,8 @@ class Network:
                     await self._rescan()
                 await asyncio.sleep(_DEBOUNCE)
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(changed.wait(), _RESCAN)
+                    async with asyncio.timeout(_RESCAN):
+                        await changed.wait()
                 changed.clear()
                 for memberships in self._memberships.values():
                     memberships.renew(self._groups.silent())
@@ -155,25 +158,3 @@ def try_ports(inputs: InputSettings) -> list[PortError]:
 def _places(inputs: InputSettings) -> list[Place]:
     chosen = [interface for interface in interfaces() if inputs.listens_on(interface.name)]
     return [(*listener, interface) for listener in inputs.ports.items() for interface in chosen]
-
-
-class _Alarm:
-    """A timer that is set again only when its deadline moves."""
-
-    def __init__(self, ring: Callable[[], None]) -> None:
-        self._ring = ring
-        self._loop = asyncio.get_running_loop()
-        self._deadline: float | None = None
-        self._timer: asyncio.Handle | None = None
-
-    def set(self, deadline: float | None) -> None:
-        if deadline == self._deadline:
-            return
-        if self._timer:
-            self._timer.cancel()
-        self._deadline = deadline
-        self._timer = None if deadline is None else self._loop.call_at(deadline, self._due)
-
-    def _due(self) -> None:
-        self._deadline = None
-        self._ring()

@@ -54,7 +54,7 @@ class Writer:
         self._thread = threading.Thread(target=self._run, name="writer", daemon=True)
 
     def start(self, phase: float) -> None:
-        self._phase = phase
+        self._phase, self.due = phase, monotonic()
         self._thread.start()
 
     def post(self, frame: Frame) -> None:
@@ -103,9 +103,8 @@ class Writer:
             if now > beat.deadline:
                 self.stats.late += beat.skip_missed(now)
             self.due, left = beat.deadline, beat.deadline - now
-            if mail.program.period != program.period or (
-                mail is not self._read and mail.program.chain.follow
-            ):
+            fresh = mail is not self._read and mail.program.chain.follow
+            if fresh or mail.program.period != program.period:
                 beat.restart(now)
             elif left > Bell.GRAIN and program.chain.follow:
                 self._bell.wait(left)
@@ -163,9 +162,8 @@ class Writer:
 
     def _schedule(self) -> None:
         """Real-time priority where it is granted, and no complaint where it is not."""
-        real_time = self._read.program.chain.rate <= _REAL_TIME_RATE
-        policy, priority = (
-            (os.SCHED_FIFO, _REAL_TIME_PRIORITY) if real_time else (os.SCHED_OTHER, 0)
-        )
         with suppress(OSError):
-            os.sched_setscheduler(0, policy, os.sched_param(priority))
+            if self._read.program.chain.rate <= _REAL_TIME_RATE:
+                os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_REAL_TIME_PRIORITY))
+            else:
+                os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledd.patch._format import Format
+from ledd.protocols import SLOTS
 
-SLOTS = 512
 Indexes = NDArray[np.intp]
 
 
@@ -61,10 +61,6 @@ class Entry:
     zigzag: int | None = None
     reverse: bool = False
     map: PixelMap | None = None
-
-    @property
-    def last_pixel(self) -> int:
-        return self.first_pixel + self.pixels - 1
 
     @property
     def columns(self) -> int | None:

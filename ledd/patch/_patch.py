@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ledd.patch._entry import SLOTS, Address, Entry, Indexes
+from ledd.patch._entry import Address, Entry, Indexes
+from ledd.protocols import SLOTS
 
 
 class Patch:

@@ -12,8 +12,7 @@ MAX_PRIORITY = 200
 PREVIEW = 0x80  # option bits
 TERMINATED = 0x40
 
-LEVELS = 0x00  # start codes
-SLOT_PRIORITIES = 0xDD
+SLOT_PRIORITIES = 0xDD  # a start code; that of levels is 0
 
 _PREAMBLE = b"\x00\x10\x00\x00ASC-E1.17\x00\x00\x00"
 _ROOT_DRAFT, _ROOT_DATA, _ROOT_EXTENDED = 3, 4, 8

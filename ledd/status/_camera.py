@@ -28,7 +28,6 @@ def take_snapshot(
     settings: Settings,
     network: Network,
     writers: Sequence[Writer],
-    started: float,
     reload_errors: Sequence[str],
 ) -> Snapshot:
     now = time.monotonic()
@@ -38,7 +37,6 @@ def take_snapshot(
     return Snapshot(
         name=settings.name,
         version=__version__,
-        uptime=now - started,
         reload_errors=reload_errors,
         numbering=numbering,
         interfaces=listening,
@@ -108,7 +106,6 @@ def _universe(
         universe=universe.number,
         artnet=numbering.artnet(universe.number),
         packets=universe.packets,
-        silent_seconds=None if live else now - (universe.silent_since or now),
         uses_512=stops_at_510 and any(any(stream.levels[510:]) for stream in live),
         sources=[_source(s, len(live) == 1 or s in universe.leaders, now) for s in live],
     )

@@ -63,7 +63,6 @@ class UniverseStatus:
     universe: int
     artnet: str
     packets: int
-    silent_seconds: float | None
     uses_512: bool  # channels 511 or 512 are lit, and the patch stops at 510
     sources: Sequence[SourceStatus]
 
@@ -90,7 +89,6 @@ class ProtocolStatus:
 class Snapshot:
     name: str
     version: str
-    uptime: float
     reload_errors: Sequence[str]  # of the last reload
     numbering: Numbering
     interfaces: Sequence[str]

@@ -1,0 +1,24 @@
+"""A timer that is set again only when its deadline moves."""
+
+import asyncio
+from collections.abc import Callable
+
+
+class Alarm:
+    def __init__(self, ring: Callable[[], None]) -> None:
+        self._ring = ring
+        self._loop = asyncio.get_running_loop()
+        self._deadline: float | None = None
+        self._timer: asyncio.Handle | None = None
+
+    def set(self, deadline: float | None) -> None:
+        if deadline == self._deadline:
+            return
+        if self._timer:
+            self._timer.cancel()
+        self._deadline = deadline
+        self._timer = None if deadline is None else self._loop.call_at(deadline, self._due)
+
+    def _due(self) -> None:
+        self._deadline = None
+        self._ring()
