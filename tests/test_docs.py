@@ -1,0 +1,112 @@
+"""The manual says what the code does."""
+
+import json
+import re
+from pathlib import Path
+
+import jsonschema
+import pytest
+import yaml
+
+from ledd.chips import CHIPS
+from ledd.config import json_schema, parse
+
+ROOT = Path(__file__).parents[1]
+SECTIONS = {
+    "The file": None,
+    "`inputs`": "InputsSection",
+    "`artnet`": "ArtnetSection",
+    "`sacn`": "SacnSection",
+    "`ddp`": "DdpSection",
+    "`http`": "HttpSection",
+    "A chain": "ChainSection",
+    "`master`": "MasterSection",
+    "`on_loss`": "LossSection",
+    "A patch entry": "EntrySection",
+}
+
+
+def read(page):
+    return (ROOT / "docs" / page).read_text()
+
+
+def rows(heading):
+    """Each key of a section of the reference, whether it is required, and its default."""
+    text = re.split(r"^#+ ", read("config.md").partition(f"# {heading}\n")[2], flags=re.M)[0]
+    return re.findall(r"^\| `(\w+)`(\*?) \| ?(.*?) ?\|", text, re.M)
+
+
+def test_the_published_schema_is_current():
+    assert json.loads(read("ledd.schema.json")) == json_schema()
+
+
+def test_the_reference_has_the_schemas_keys():
+    schema = json_schema()
+    assert set(schema["$defs"]) == set(SECTIONS.values()) - {None}
+    for heading, name in SECTIONS.items():
+        section = schema["$defs"][name] if name else schema
+        assert [key for key, _, _ in rows(heading)] == list(section["properties"])
+        assert [key for key, star, _ in rows(heading) if star] == section.get("required", [])
+
+
+def test_the_reference_has_the_true_defaults():
+    def defaults(heading):
+        return {
+            key: yaml.safe_load(text[1:-1]) for key, _, text in rows(heading) if text[:1] == "`"
+        }
+
+    def essence(document):
+        jsonschema.validate(document, json_schema())
+        settings = parse(yaml.safe_dump(document), Path("ledd.yaml"))
+        chain = vars(settings.chains[0])
+        return settings.inputs, settings.http, chain | {"patch": chain["patch"].entries}
+
+    chain = {"device": "virtual", "chip": "sk9822", "pixels": 9}
+    inputs = defaults("`inputs`") | {
+        name: defaults(f"`{name}`") for name in ("artnet", "sacn", "ddp")
+    }
+    nested = {
+        "on_loss": defaults("`on_loss`"),
+        "patch": [{"universe": 1} | defaults("A patch entry")],
+    }
+    spelt = {
+        "inputs": inputs,
+        "http": defaults("`http`"),
+        "chains": [chain | defaults("A chain") | nested],
+    }
+    assert essence(spelt | defaults("The file")) == essence({"chains": [chain]})
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("config/*.yaml")), ids=lambda path: path.name)
+def test_the_examples_fit_the_schema_and_a_typo_does_not(path):
+    validator = jsonschema.Draft202012Validator(json_schema())
+    assert validator.is_valid(yaml.safe_load(path.read_text()))
+    assert not validator.is_valid(yaml.safe_load(path.read_text().replace("chip:", "chp:")))
+
+
+def test_every_chip_is_listed_with_its_order():
+    listed = re.findall(r"^\| `([\w-]+)` (?:† )?\| ([RGBW]+) ", read("hardware.md"), re.M)
+    assert listed == [(name, chip.order.upper()) for name, chip in CHIPS.items()]
+
+
+def test_every_metric_is_listed(node):
+    names = {re.sub("_(bucket|count|sum)$", "", sample.name) for sample in node.start().samples()}
+    listed = re.findall(r"^\| `(ledd_\w+)`", read("monitoring.md"), re.M)
+    assert set(listed) == {name for name in names if name.startswith("ledd_")}
+
+
+def test_the_readmes_config_loads():
+    (text,) = re.findall(r"```yaml\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
+    assert parse(text, Path("ledd.yaml")).chains[0].patch.universes == (1, 2)
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *ROOT.glob("docs/*.md")], ids=lambda p: p.name
+)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / (file or page.name)
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [each.lower().replace("`", "").replace(" ", "-") for each in headings]
