@@ -12,7 +12,7 @@ from ledd.output._beat import Beat
 def test_late_wake_ups_do_not_add_up():
     beat = Beat(0.01, now=0)
     for _ in range(100_000):
-        assert beat.skip_missed(beat.deadline + 0.004) == 0
+        assert beat.skip_missed(beat.deadline + 0.009, patience=1) == 0
         beat.tick()
     assert beat.deadline == pytest.approx(1000, abs=1e-6)
 
@@ -20,13 +20,13 @@ def test_late_wake_ups_do_not_add_up():
 @pytest.mark.parametrize(("now", "missed"), [(0.006, 1), (0.012, 1), (0.104, 10), (0.106, 11)])
 def test_missed_ticks_are_counted_and_not_made_up(now, missed):
     beat = Beat(0.01, now=0)
-    assert beat.skip_missed(now) == missed
+    assert beat.skip_missed(now, patience=0.5) == missed
     assert beat.deadline == pytest.approx(missed * 0.01)
     assert beat.deadline + 0.01 - now >= 0.005  # the frame after it does not crowd it
 
 
 def test_back_to_back_is_never_late():
-    assert Beat(0, now=0).skip_missed(5) == 0
+    assert Beat(0, now=0).skip_missed(5, patience=1) == 0
 
 
 def test_a_beat_falls_in_with_its_phase():

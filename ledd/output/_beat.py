@@ -8,11 +8,11 @@ class Beat:
         self.period = period  # 0: back to back
         self.deadline = now
 
-    def skip_missed(self, now: float) -> int:
-        """Give up the ticks that are over half a period late, so that no two frames crowd."""
+    def skip_missed(self, now: float, patience: float) -> int:
+        """Give up the ticks that are late by so many periods or more. Returns their number."""
         if not self.period:
             return 0
-        missed = max(int((now - self.deadline) / self.period + 0.5), 0)
+        missed = max(int((now - self.deadline) / self.period + 1 - patience), 0)
         self.deadline += missed * self.period
         return missed
 

@@ -101,7 +101,7 @@ class Writer:
         while not self._stopping:
             now, mail = monotonic(), self._mail
             if now > beat.deadline:
-                self.stats.late += beat.skip_missed(now)
+                self.stats.late += beat.skip_missed(now, patience=1)
             self.due, left = beat.deadline, beat.deadline - now
             fresh = mail is not self._read and mail.program.chain.follow
             if fresh or mail.program.period != program.period:
@@ -120,6 +120,8 @@ class Writer:
                 program, beat.period = mail.program, mail.program.period
                 self._schedule()
             beat.tick()
+            # A bus that has overrun is not given two frames close together.
+            self.stats.late += beat.skip_missed(monotonic(), patience=0.5)
             if not written and not beat.period:
                 sleep(_NAP)  # a dead bus sets no pace
 
