@@ -28,5 +28,10 @@ def span(first: object, last: object) -> str:
     return f"{first}" if first == last else f"{first}-{last}"
 
 
+def named(name: str, address: str) -> str:
+    """A sender. One that gives no name goes by its address."""
+    return address if name == address else f'"{name}" ({address})'
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

@@ -18,12 +18,9 @@ def check(
 ) -> None:
     """Validate the config, and print the patch sheet, the rates and the currents."""
     settings = load_settings(config, warn=True)
-    report = {
-        "name": settings.name,
-        "inputs": _inputs(settings),
-        "chains": [_chain(settings, chain) for chain in settings.chains],
-    }
     if as_json:
+        chains = [_chain(settings, chain) for chain in settings.chains]
+        report = {"name": settings.name, "inputs": _inputs(settings), "chains": chains}
         print(json.dumps(report, indent=2))
     else:
         print("\n".join(line for chain in settings.chains for line in _lines(settings, chain)))

@@ -16,7 +16,7 @@ from ledd.cli._view import Status, dashboard, plain_lines, strip
 from ledd.config import parse
 from ledd.daemon import Daemon
 from ledd.protocols import Protocol
-from ledd.status import as_json, diagnose, preview
+from ledd.status import as_json, preview
 
 _PIXELS = 60
 _CONFIG = """
@@ -82,8 +82,7 @@ async def show(seconds: float) -> bool:
 
 
 def _status(daemon: Daemon) -> Status:
-    snapshot = daemon.snapshot()
-    return dict(json.loads(as_json(snapshot, diagnose(snapshot))))
+    return dict(json.loads(as_json(daemon.snapshot())))
 
 
 async def _print(daemon: Daemon, interval: float) -> None:

@@ -32,8 +32,7 @@ class ChainSettings:
     def worst_case_amperes(self) -> float:
         """With every patched pixel at full, before any power limit."""
         lit = sum(int((entry.places >= 0).sum()) for entry in self.patch.entries)
-        gains = [*self.light.white_point, 1][: self.strip.colors]
-        pixel = float(self.strip.color_amperes @ gains) * self.light.brightness
+        pixel = float(self.strip.color_amperes @ self.light.gains(self.strip.colors))
         return self.strip.idle_amperes + lit * pixel
 
 

@@ -28,3 +28,7 @@ class Options:
     interpolate: bool = False
     power_limit: float | None = None  # A
     on_loss: OnLoss = OnLoss()
+
+    def gains(self, colors: int) -> NDArray[np.float64]:
+        """What each colour is scaled by, after the curve. The white point leaves W alone."""
+        return np.array([share * self.brightness for share in (*self.white_point, 1)[:colors]])

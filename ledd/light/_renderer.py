@@ -30,8 +30,7 @@ class Renderer:
         self._passes_through = (
             patch.direct and not patch.master and replace(options, on_loss=OnLoss()) == Options()
         )
-        gains = np.array([*options.white_point, 1][: strip.colors], np.float32)
-        self._gains = gains[:, None] * np.float32(options.brightness)
+        self._gains = options.gains(strip.colors).astype(np.float32)[:, None]
         self._table = (np.linspace(0, 1, 256) ** options.gamma).astype(np.float32)
         self._loss = LossFade(options.on_loss, patch, strip.colors)
         self._blend = Blend(np.zeros((strip.colors, strip.pixels), np.float32))

@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import Callable
 
+from ledd._text import named
 from ledd.protocols import Numbering, Protocol
 from ledd.universes import Change, Event
 
@@ -37,6 +38,5 @@ class News:
     def _write(self) -> None:
         gathered, self._gathered = self._gathered, {}
         for (change, protocol, name, address), universes in gathered.items():
-            who = address if name == address else f'"{name}" ({address})'
-            source = f"{protocol.label} source {who}"
+            source = f"{protocol.label} source {named(name, address)}"
             log.log(*_WORDING[change], source, self._numbering().describe(universes))

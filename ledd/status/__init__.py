@@ -2,9 +2,10 @@
 
 from ledd.status._camera import take_snapshot
 from ledd.status._diagnosis import Finding, diagnose
+from ledd.status._json import as_json
 from ledd.status._metrics import Collector
 from ledd.status._preview import layout, preview
-from ledd.status._snapshot import Snapshot, as_json
+from ledd.status._snapshot import Snapshot
 
 __all__ = [
     "Collector",

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from ledd._text import runs
+from ledd._text import named, runs
 from ledd.protocols import Protocol, artnet
 from ledd.status._snapshot import Snapshot, SourceStatus, StrayStatus
 
@@ -31,9 +31,7 @@ def diagnose(snapshot: Snapshot) -> list[Finding]:
 
 
 def _who(sender: SourceStatus | StrayStatus) -> str:
-    return (
-        sender.address if sender.name == sender.address else f'"{sender.name}" ({sender.address})'
-    )
+    return named(sender.name, sender.address)
 
 
 def _chains(snapshot: Snapshot) -> Iterator[Finding]:

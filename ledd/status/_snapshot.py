@@ -1,6 +1,5 @@
 """The daemon at one moment. The field names are those of /api/status, and so are public."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -98,7 +97,3 @@ class Snapshot:
     chains: Sequence[ChainStatus]
     universes: Sequence[UniverseStatus]
     unpatched: Sequence[StrayStatus]
-
-
-def as_json(snapshot: Snapshot, diagnosis: Sequence[object]) -> str:
-    return json.dumps({"diagnosis": diagnosis, **vars(snapshot)}, default=vars)

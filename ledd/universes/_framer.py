@@ -23,7 +23,7 @@ class Framer:
     def __init__(self) -> None:
         self.syncs: dict[SyncKey, SyncPoint] = {}
         self.wanted_syncs: set[SyncKey | None] = set()
-        self.grown: set[Stream] = set()  # they drive more slots; for the receiver to clear
+        self.grown: set[Stream] = set()  # they drive more slots; for the roster to clear
         self._chains: list[ChainInput] = []
         self._feeds: dict[Stream, list[Feed]] = {}
         self._assembling: set[Feed] = set()

@@ -15,7 +15,7 @@ from typing import Generic, TypeVar
 from aiohttp import WSCloseCode, web
 
 from ledd.config import Settings
-from ledd.status import as_json, diagnose, layout, preview
+from ledd.status import as_json, layout, preview
 from ledd.web._guard import require_same_origin
 from ledd.web._node import Node
 
@@ -47,8 +47,7 @@ class Live:
         self._pixels = _Shared(lambda: b"".join(map(preview, node.outputs.writers)), _FRAME * 0.9)
 
     def status_json(self) -> str:
-        snapshot = self._node.snapshot()
-        return as_json(snapshot, diagnose(snapshot))
+        return as_json(self._node.snapshot())
 
     async def serve(self, request: web.Request) -> web.StreamResponse:
         require_same_origin(request)

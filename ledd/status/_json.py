@@ -1,0 +1,10 @@
+"""The snapshot and its diagnosis, as /api/status gives them."""
+
+import json
+
+from ledd.status._diagnosis import diagnose
+from ledd.status._snapshot import Snapshot
+
+
+def as_json(snapshot: Snapshot) -> str:
+    return json.dumps({"diagnosis": diagnose(snapshot), **vars(snapshot)}, default=vars)
