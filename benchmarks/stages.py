@@ -12,7 +12,7 @@ from ledd.engine import Cue, Renderer
 from ledd.frames import ChainSpec, Framer
 from ledd.output import compile_program
 from ledd.protocols import Protocol, artnet, ddp, sacn
-from ledd.sources import Origin, Receiver, Rules
+from ledd.sources import Origin, Receiver, Rules, as_burst
 from tests.support import packets
 
 PIXELS, UNIVERSES = 1360, 8
@@ -39,12 +39,14 @@ def receiving(sources, burst):
     receiver.configure(Rules(slot_priorities=False), framer.universes, 0)
     order = itertools.product(range(256), range(sources), patch.universes)
     show = [packets.sacn(u, bytes([n + s & 255]) * 510, n, name=str(s)) for n, s, u in order]
-    bursts = [show[at : at + burst] for at in range(0, len(show), burst)]
-    sift = receiver.sifter(Protocol.SACN)
+    bursts = [as_burst(desk, show[at : at + burst]) for at in range(0, len(show), burst)]
+    take_whole, sift = receiver.burst_taker(Protocol.SACN), receiver.sifter(Protocol.SACN)
 
     def work():
-        for datagrams in bursts:
-            unread = iter(datagrams)
+        for shape, buffer in bursts:
+            if take_whole(shape, buffer, 0):
+                continue
+            unread = iter(shape.datagrams(buffer))
             while datagram := sift(unread, desk, 0):
                 receiver.sacn.take(datagram, desk, 0)
 

@@ -4,7 +4,7 @@ import asyncio
 import os
 import socket
 
-from ledd.cli._loop import Loop
+from ledd.network._loop import Loop, add_hurried_reader
 
 
 def test_it_reads_and_writes_one_socket_at_once_and_sees_the_other_end_go():
@@ -29,3 +29,31 @@ def test_it_reads_and_writes_one_socket_at_once_and_sees_the_other_end_go():
     sent = os.urandom(4_000_000)
     with asyncio.Runner(loop_factory=Loop) as runner:
         assert runner.run(exchange(sent)) == sent
+
+
+def test_a_hurried_reader_holds_up_no_timer_and_may_set_one_or_fail():
+    async def run():
+        loop, errors, rang = asyncio.get_running_loop(), [], asyncio.Event()
+        loop.set_exception_handler(lambda _, context: errors.append(context["exception"]))
+        ours, theirs = socket.socketpair(type=socket.SOCK_DGRAM)
+
+        def read():
+            word = ours.recv(9)
+            if word == b"again":  # so the socket is never quiet
+                theirs.send(word)
+            if word == b"fail":
+                raise KeyError
+            return word == b"timer" and bool(loop.call_later(0.01, rang.set))
+
+        with ours, theirs:
+            add_hurried_reader(ours, read)
+            for word in (b"fail", b"again"):
+                theirs.send(word)
+            await asyncio.sleep(0.05)
+            theirs.send(b"timer")
+            await asyncio.wait_for(rang.wait(), 30)
+            loop.remove_reader(ours)
+        return errors
+
+    with asyncio.Runner(loop_factory=Loop) as runner:
+        assert list(map(type, runner.run(run()))) == [KeyError]

@@ -13,7 +13,7 @@ def serve(config: Path) -> None:
     import asyncio
 
     from ledd.cli import _logs
-    from ledd.cli._loop import Loop
+    from ledd.network import Loop
 
     _logs.start()
     # aiohttp would load every CA certificate for a client that we never use: 0.1 s and 2 MiB.

@@ -72,7 +72,7 @@ class Chain:
         self.show(offers, arrived, arrived)
 
     def show_whole(self, whole: Whole, levels: Sequence[bytes], now: float) -> None:
-        if whole is self._sole:
+        if whole is self._sole or (self._sole and whole.claims == self._sole.claims):
             self._pieces[::2] = self._unmerged = levels
             self._counted, self._counted_at = whole.streams, now
             self.spec.deliver(b"".join(self._pieces), self._lost_since, now, True)

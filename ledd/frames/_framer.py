@@ -67,7 +67,7 @@ class Framer:
             self._add(chain, claim, levels, changed, piece, now)
 
     def take_burst(
-        self, claims: list[Claim], levels: list[bytes], changed: list[bool], now: float
+        self, claims: Sequence[Claim], levels: Sequence[bytes], changed: list[bool], now: float
     ) -> None:
         burst = tuple(claims)
         for chain, places, whole, assembly in self._shares.get(burst) or self._share_out(burst):

@@ -11,7 +11,7 @@ from ledd.sources import Claim
 class Whole:
     claims: Sequence[Claim]  # in the order of the chain's universes
     streams: frozenset[int]
-    pick: Callable[[list[bytes]], Sequence[bytes]]  # their levels, from the burst's
+    pick: Callable[[Sequence[bytes]], Sequence[bytes]]  # their levels, from the burst's
 
 
 def find_whole(

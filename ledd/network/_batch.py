@@ -4,18 +4,16 @@ import ctypes
 import mmap
 import socket
 import struct
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection
 from functools import lru_cache, partial
 from itertools import groupby
 from operator import itemgetter
 
-from ledd.sources import Origin
+from ledd.sources import Burst, Origin, Shape, as_burst
 
-_BATCH = 64
+_BATCH = 256  # a chain's frame that two batches share has to be assembled
 _PASSES = 32  # over sockets that are read together, before the event loop gets a turn
 
-Burst = tuple[Origin, Sequence[bytes]]  # datagrams in a row from one sender
-_Cut = tuple[Origin, Callable[[mmap.mmap], Sequence[bytes]]]
 Stamp = tuple[int, ...]  # s and ns on the wall clock; good for ordering alone
 
 _recvmmsg = ctypes.PyDLL(None).recvmmsg  # it never blocks, so it keeps the interpreter's lock
@@ -26,22 +24,22 @@ _MSGHDR = struct.Struct("PIPNPNi0P")
 _MMSGHDR = struct.Struct(f"{_MSGHDR.size}xI0P")  # the length received follows the header
 _NAME = struct.Struct("!2xH4s8x")  # a sockaddr_in's port and address
 _STAMP = struct.Struct("Niill")  # a cmsghdr, and its timespec
+_HEADER_SIZE, _NAME_SIZE = _MMSGHDR.size, _NAME.size
 
 
-def _address_of(buffer: mmap.mmap | bytearray) -> int:
+def _address_of(buffer: mmap.mmap) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(buffer))
 
 
-def _cuts(size: int, interface: int, unicast: bool, headers: bytes, names: bytes) -> list[_Cut]:
-    """For each burst in a batch, its sender and what copies its datagrams out of the buffer."""
-    cuts: list[_Cut] = []
+def _shapes(size: int, interface: int, unicast: bool, headers: bytes, names: bytes) -> list[Shape]:
+    """Of the bursts in a batch."""
+    shapes = []
     slots = enumerate(zip(_NAME.iter_unpack(names), _MMSGHDR.iter_unpack(headers), strict=True))
     for (port, address), group in groupby(slots, lambda slot: slot[1][0]):
-        run = [(number, length) for number, (_, (length,)) in group]
-        form = f"{run[0][0] * size}x" + "".join(f"{n}s{size - n}x" for _, n in run)
+        starts, sizes = zip(*((n * size, length) for n, (_, (length,)) in group), strict=True)
         origin = Origin(socket.inet_ntoa(address), port, interface, unicast)
-        cuts.append((origin, struct.Struct(form).unpack_from))
-    return cuts
+        shapes.append(Shape(origin, starts, sizes))
+    return shapes
 
 
 class BatchReader:
@@ -49,12 +47,12 @@ class BatchReader:
         """A datagram longer than `size` is cut short."""
         sock.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
         self._fileno = sock.fileno()
-        # A console's bursts are alike, so the way to cut one is nearly always known.
-        self._cuts = lru_cache(maxsize=32)(partial(_cuts, size, interface, unicast))
-        self._last: tuple[int, bytes, bytes, list[_Cut]] = 0, b"", b"", []
+        self._shapes = lru_cache(maxsize=32)(partial(_shapes, size, interface, unicast))
+        self._said = b"", b""  # by the kernel, of the last batch's lengths and senders
+        self._batch: list[Burst] = []
         self._data = mmap.mmap(-1, _BATCH * size)  # takes no room until it is touched
         sizes = size, _NAME.size, _IOVEC.size, _STAMP.size, _MMSGHDR.size
-        tables = [bytearray(_BATCH * each) for each in sizes[1:]]  # never resized, so they stay put
+        tables = [mmap.mmap(-1, _BATCH * each) for each in sizes[1:]]
         self._names, self._vectors, self._stamps, self._headers = tables
         starts = list(zip([_address_of(self._data), *map(_address_of, tables)], sizes, strict=True))
         for n in range(_BATCH):
@@ -69,22 +67,15 @@ class BatchReader:
         count = _recvmmsg(self._fileno, self._pointer, _BATCH, _DONT_WAIT, None)
         if count <= 0:
             return []
-        known, headers, names, cuts = self._last
-        alike = self._headers.startswith(headers) and self._names.startswith(names)
-        if count != known or not alike:
-            headers = bytes(self._headers[: count * _MMSGHDR.size])
-            names = bytes(self._names[: count * _NAME.size])
-            cuts = self._cuts(headers, names)
-            self._last = count, headers, names, cuts
-        batch = []
-        for origin, cut in cuts:  # a comprehension would cost a call
-            batch.append((origin, cut(self._data)))
-        return batch
+        said = self._headers[: count * _HEADER_SIZE], self._names[: count * _NAME_SIZE]
+        if said != self._said:
+            self._said, self._batch = said, [(shape, self._data) for shape in self._shapes(*said)]
+        return self._batch
 
     def stamped(self, batch: list[Burst]) -> list[tuple[Stamp, tuple[Origin, bytes]]]:
         """The batch just read, with the time at which the kernel got each datagram."""
         stamps = (fields[3:] for fields in _STAMP.iter_unpack(self._stamps))
-        singly = ((origin, datagram) for origin, datagrams in batch for datagram in datagrams)
+        singly = ((shape.origin, each) for shape, data in batch for each in shape.datagrams(data))
         return list(zip(stamps, singly, strict=False))
 
 
@@ -107,4 +98,4 @@ def interleave(
             break
         stamped += fresh
     runs = groupby((each for _, each in sorted(stamped, key=itemgetter(0))), itemgetter(0))
-    return [(origin, [datagram for _, datagram in run]) for origin, run in runs]
+    return [as_burst(origin, [datagram for _, datagram in run]) for origin, run in runs]

@@ -1,15 +1,15 @@
 """Hands each datagram to its protocol's rules, and counts what is dropped."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from ipaddress import IPv4Address, IPv4Network
 
-from ledd.network._batch import Burst
 from ledd.network._discovery import Discovery
 from ledd.network._endpoint import Endpoint, Handler
 from ledd.protocols import Malformed, Protocol
-from ledd.sources import Discard, Origin, Receiver
+from ledd.sources import Burst, Discard, Origin, Receiver
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +39,7 @@ class Dispatcher:
 
     def _handler(self, protocol: Protocol) -> Handler:
         counts, discards = self.counts[protocol], self.counts[protocol].discards
+        take_whole = self._receiver.burst_taker(protocol)
         sift, take = self._receiver.sifter(protocol), self._receiver[protocol].take
 
         def parse(datagram: bytes, origin: Origin, endpoint: Endpoint, now: float) -> None:
@@ -51,23 +52,26 @@ class Dispatcher:
             elif outcome:
                 self._discovery.answer(outcome, origin, endpoint, now)
 
+        def singly(unread: Iterator[bytes], origin: Origin, endpoint: Endpoint, now: float) -> bool:
+            parsed = False
+            while True:
+                try:
+                    if (datagram := sift(unread, origin, now)) is None:
+                        return parsed
+                    parsed = True
+                    parse(datagram, origin, endpoint, now)
+                except Exception:  # a bug of ours must not cost the show the rest of the burst
+                    log.exception("cannot handle a datagram from %s", origin.address)
+
         def handle(batch: list[Burst], endpoint: Endpoint, now: float) -> bool:
             parsed = False
-            for origin, datagrams in batch:
-                counts.packets += len(datagrams)
-                if self._allowed and not self._allowed(origin.address):
-                    self.refused = origin.address, now
-                    discards[Discard.NOT_ALLOWED] += len(datagrams)
-                    continue
-                unread = iter(datagrams)
-                while True:
-                    try:
-                        if (datagram := sift(unread, origin, now)) is None:
-                            break
-                        parsed = True
-                        parse(datagram, origin, endpoint, now)
-                    except Exception:  # a bug of ours must not cost the show the rest of the burst
-                        log.exception("cannot handle a datagram from %s", origin.address)
+            for shape, buffer in batch:
+                counts.packets += shape.count
+                if self._allowed and not self._allowed(shape.origin.address):
+                    self.refused = shape.origin.address, now
+                    discards[Discard.NOT_ALLOWED] += shape.count
+                elif not take_whole(shape, buffer, now):
+                    parsed |= singly(iter(shape.datagrams(buffer)), shape.origin, endpoint, now)
             return parsed
 
         return handle

@@ -14,11 +14,13 @@ from contextlib import ExitStack, suppress
 from time import monotonic
 
 from ledd.host import RECEIVE_BUFFER, AnotherLedd, udp_refused
-from ledd.network._batch import BatchReader, Burst, interleave
+from ledd.network._batch import BatchReader, interleave
 from ledd.network._interfaces import Interface
+from ledd.network._loop import add_hurried_reader
 from ledd.protocols import Protocol
+from ledd.sources import Burst
 
-_BATCHES = 4  # read in a row, before the event loop gets a turn
+_BATCHES = 2  # read in a row, before the event loop gets a turn
 _MIXED = 1.0  # s after two sockets were both in use, for which each read looks at the others
 _WILDCARD = ""
 _SO_MEMINFO = 55
@@ -118,7 +120,7 @@ class Endpoint:
         sock, size = self._sockets[address], 65535 if self.protocol is Protocol.DDP else 1500
         reader = BatchReader(sock, size, self.interface.number, unicast=address != _WILDCARD)
         self._readers[address] = reader
-        asyncio.get_running_loop().add_reader(sock, self._drain, reader)
+        add_hurried_reader(sock, lambda: self._drain(reader))
 
     def _release(self, address: str) -> None:
         with self._sockets.pop(address) as sock:
@@ -126,7 +128,8 @@ class Endpoint:
             if self._readers.pop(address, None):
                 asyncio.get_running_loop().remove_reader(sock)
 
-    def _drain(self, ready: BatchReader) -> None:
+    def _drain(self, ready: BatchReader) -> bool:
+        """Returns whether it has settled."""
         now, batches, unsettled = monotonic(), _BATCHES, len(self._unfinished) > 0
         if ready is not self._last_read:
             self._last_read, self._mixed_until = ready, now + _MIXED
@@ -139,6 +142,8 @@ class Endpoint:
             now = monotonic()
         if unsettled or self._unfinished:
             self._settle()
+            return True
+        return False
 
 
 def _drops(sock: socket.socket) -> int:

@@ -2,6 +2,7 @@
 
 from ledd.sources._receiver import Receiver
 from ledd.sources._rules import Discard, Origin, Rules
+from ledd.sources._shape import Burst, Shape, as_burst
 from ledd.sources._sink import Claim, Offer, Piece, Sender, Sink
 from ledd.sources._strays import NEXT_DOOR, Stray
 from ledd.sources._stream import Stream
@@ -9,6 +10,7 @@ from ledd.sources._universe import Change, Event, Universe
 
 __all__ = [
     "NEXT_DOOR",
+    "Burst",
     "Change",
     "Claim",
     "Discard",
@@ -19,8 +21,10 @@ __all__ = [
     "Receiver",
     "Rules",
     "Sender",
+    "Shape",
     "Sink",
     "Stray",
     "Stream",
     "Universe",
+    "as_burst",
 ]

@@ -1,10 +1,11 @@
 """The package's face. Time comes in as `now`; nothing here waits or reads a clock.
 
-The caller hands each burst to its protocol's `sifter`, and each datagram that this returns to
-the protocol's `take`. It calls `expire` by `deadline`.
+The caller offers each burst to its protocol's `burst_taker`. One that is not taken goes to the
+`sifter`, and each datagram that this returns to the protocol's `take`. The caller calls `expire` by
+`deadline`.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from ledd.protocols import Protocol
 from ledd.sources import _timeouts
@@ -13,13 +14,15 @@ from ledd.sources._ddp import Ddp
 from ledd.sources._roster import Roster
 from ledd.sources._rules import Origin, Rules
 from ledd.sources._sacn import Sacn
+from ledd.sources._shape import Buffer, Shape
 from ledd.sources._sink import Offer, Sink
 from ledd.sources._strays import Strays
 from ledd.sources._sync import Gates
-from ledd.sources._universe import Event
+from ledd.sources._universe import Event, Universe
 
 _ROUND = 1.0  # s between looks when nothing is due; less than any timeout
 
+BurstTaker = Callable[[Shape, Buffer, float], bool]
 Sifter = Callable[[Iterator[bytes], Origin, float], bytes | None]
 
 
@@ -28,8 +31,8 @@ class Receiver:
         self.rules = Rules()
         self._roster = Roster(sink, tell)
         self._gates = Gates(sink)
-        self.universes = self._roster.universes
-        self.strays = Strays(self.universes)
+        self._backlog = self._roster.backlog
+        self.strays = Strays(self._roster.universes)
         parts = self._roster, self._gates, self.strays
         self.sacn, self.artnet, self.ddp = Sacn(*parts), Artnet(*parts), Ddp(*parts)
 
@@ -38,12 +41,27 @@ class Receiver:
             return self.sacn
         return self.artnet if protocol is Protocol.ARTNET else self.ddp
 
+    @property
+    def universes(self) -> Mapping[int, Universe]:
+        """They are up to date until the next burst."""
+        self._backlog.write()
+        return self._roster.universes
+
+    def burst_taker(self, protocol: Protocol) -> BurstTaker:
+        steady = self._roster.steady.get(protocol)
+        return steady.take_whole if steady else lambda shape, buffer, now: False
+
     def sifter(self, protocol: Protocol) -> Sifter:
         steady = self._roster.steady.get(protocol)
-        return steady.sift if steady else lambda datagrams, origin, now: next(datagrams, None)
+        return steady.sift if steady else self._sift_nothing
+
+    def _sift_nothing(self, datagrams: Iterator[bytes], _: Origin, now: float) -> bytes | None:
+        self._backlog.write()
+        return next(datagrams, None)
 
     def configure(self, rules: Rules, universes: Iterable[int], now: float) -> None:
         """Keeps the sources of the universes that stay. Configure the sink first."""
+        self._backlog.write()
         if rules != self.rules:  # the same packets may have a place now
             self.strays.heard.clear()
         self.rules = rules
@@ -64,6 +82,7 @@ class Receiver:
         return self._roster.deadline
 
     def expire(self, now: float) -> None:
+        self._backlog.write()
         roster = self._roster
         due = [self._gates.expire(roster.streams(), now), *_timeouts.expire(roster, now)]
         roster.review(now)

@@ -7,8 +7,10 @@
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 from ledd.protocols import Protocol, artnet, decode_name, sacn
+from ledd.sources._lineup import Backlog
 from ledd.sources._rules import RECENT, Origin
 from ledd.sources._sink import Sink
 from ledd.sources._steady import Steady
@@ -22,11 +24,11 @@ _MAX_LINGERING = 256  # sources, past which one with no stream is forgotten at o
 class Roster:
     def __init__(self, sink: Sink, tell: Callable[[Event], None]) -> None:
         self.universes: dict[int, Universe] = {}
+        self.backlog = Backlog(self.universes)
+        steady = partial(Steady, sink, self.universes, self.backlog)
         self.steady = {
-            Protocol.SACN: Steady(sink, self.universes, sacn.SEQUENCE_AT, sacn.SLOTS_AT),
-            Protocol.ARTNET: Steady(
-                sink, self.universes, artnet.SEQUENCE_AT, artnet.SLOTS_AT, zero_is_uncounted=True
-            ),
+            Protocol.SACN: steady(sacn.SEQUENCE_AT, sacn.SLOTS_AT),
+            Protocol.ARTNET: steady(artnet.SEQUENCE_AT, artnet.SLOTS_AT, zero_is_uncounted=True),
         }
         self.deadline = 0.0  # for the next round
         self._sources: dict[tuple[Protocol, str, bytes], Source] = {}

@@ -41,7 +41,7 @@ class Sink(Protocol):
         """A packet of a frame whose end the sender does not mark."""
 
     def take_burst(
-        self, claims: list[Claim], levels: list[bytes], changed: list[bool], now: float
+        self, claims: Sequence[Claim], levels: Sequence[bytes], changed: list[bool], now: float
     ) -> None:
         """As `take` for each packet in turn, with no piece."""
 

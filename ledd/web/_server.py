@@ -26,6 +26,8 @@ class Server:
         self._listener: asyncio.Server | None = None
         self._address = "", 0
         self._binding = asyncio.Lock()
+        self._down = asyncio.Event()
+        self._down.set()
 
     async def move(self, http: HttpSettings) -> None:
         """If it is serving, go to this address, or raise OSError and stay."""
@@ -35,6 +37,7 @@ class Server:
                 return
             self._listener.close()  # first: the new address may overlap the old
             self._listener = None
+            self._down.set()
             try:
                 await self._bind((http.host, http.port))
             except OSError as error:
@@ -62,6 +65,7 @@ class Server:
 
     async def keep_listening(self) -> None:
         while True:
+            await self._down.wait()
             await asyncio.sleep(_RETRY)
             await self.listen()
 
@@ -80,6 +84,7 @@ class Server:
     async def _bind(self, address: tuple[str, int]) -> None:
         self._listener = await asyncio.get_running_loop().create_server(self._accept, *address)
         self._address = address
+        self._down.clear()
 
     def _accept(self) -> asyncio.BaseProtocol:
         """The oldest connections make way, so that slow clients cannot shut out a scrape."""

@@ -9,7 +9,7 @@ import yaml
 from ledd.config import parse
 from ledd.frames import ChainSpec, Framer
 from ledd.protocols import Protocol
-from ledd.sources import Origin, Receiver
+from ledd.sources import Origin, Receiver, as_burst
 from tests.support import packets
 
 DESK = "192.0.2.1"
@@ -99,6 +99,8 @@ class Core:
         """Returns the outcomes of those that were parsed."""
         origin, protocol = Origin(address, 50000, interface, unicast), Protocol(protocol)
         if self.sifts:
+            if self.receiver.burst_taker(protocol)(*as_burst(origin, datagrams), self.now):
+                return []
             sift = partial(self.receiver.sifter(protocol), iter(datagrams), origin, self.now)
             datagrams = iter(sift, None)
         return [self.receiver[protocol].take(each, origin, self.now) for each in datagrams]
