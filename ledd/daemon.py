@@ -5,10 +5,11 @@ import logging
 import signal
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
-from contextlib import ExitStack, asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager, suppress
+from pathlib import Path
 
 from ledd import __version__
-from ledd.config import ConfigError, Settings
+from ledd.config import ConfigError, Settings, load
 from ledd.frames import ChainSpec
 from ledd.host import Machine, page_address, systemd
 from ledd.network import Network
@@ -20,6 +21,7 @@ from ledd.web import Server
 __all__: list[str] = []  # for the commands alone
 
 _CLOSING = 5.0  # s for all but the chains to stop
+_SAVING = 2.0  # s of those
 _REVIEW, _CALM_REVIEW = 2.0, 6.0  # s between looks at the diagnosis; once it has stayed the same
 _TOLD_ELSEWHERE = {"device_down", "port_down", "http_down", "reload_failed", "override"}
 _RESTART = 5.0  # s before a job that a bug has stopped begins again
@@ -29,17 +31,18 @@ _log = logging.getLogger(__name__)
 
 
 class Daemon:
-    def __init__(self, settings: Settings, reread: Callable[[], Settings] | None = None) -> None:
+    def __init__(self, settings: Settings, file: Path | None = None) -> None:
+        """With no file, there is nothing to reload or to save."""
         self.settings = settings
+        self.file = file
+        self.changing = asyncio.Lock()  # held from reading a config until it runs
         self.stopping = asyncio.Event()
         self._machine = Machine()
-        self._reread = reread
         self._loop = asyncio.get_running_loop()
         self.outputs = Outputs(self._machine)
         self._network = Network(self.outputs)
         self._server = Server(self)
         self._reload_wanted = asyncio.Event()
-        self._reloading = False
         self._reload_errors: Sequence[str] = ()
 
     def snapshot(self) -> Snapshot:
@@ -58,7 +61,7 @@ class Daemon:
         """Inside, the chains are blanked and the show is on. Raises AnotherLedd."""
         self._loop.add_signal_handler(signal.SIGTERM, self.stopping.set)
         self._loop.add_signal_handler(signal.SIGINT, self.stopping.set)
-        on_hangup = self._reload_wanted if self._reread else self.stopping
+        on_hangup = self._reload_wanted if self.file else self.stopping
         self._loop.add_signal_handler(signal.SIGHUP, on_hangup.set)
         tasks = []
         try:
@@ -77,6 +80,8 @@ class Daemon:
         finally:
             microseconds = round(1e6 * (self.outputs.time_to_stop + _CLOSING))
             systemd.notify("STOPPING=1", f"EXTEND_TIMEOUT_USEC={microseconds}")
+            with suppress(TimeoutError):  # a save may end, and no other begins
+                await asyncio.wait_for(self.changing.acquire(), _SAVING)
             for task in tasks:
                 task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
@@ -84,7 +89,13 @@ class Daemon:
             self._network.close()
             await self._server.close()
 
-    async def _apply(self, settings: Settings) -> None:
+    async def adopt(self, settings: Settings, commit: Callable[[], None] | None = None) -> None:
+        """Hold `changing`. `commit` comes when nothing else can refuse, and may raise too."""
+        await self._apply(settings, commit)
+        self._reload_errors = ()
+        _log.info("reloaded: %s", self._summary())
+
+    async def _apply(self, settings: Settings, commit: Callable[[], None] | None = None) -> None:
         """All that can refuse comes first, and is undone if it does. The rest is tried again."""
 
         def connect() -> None:
@@ -101,6 +112,13 @@ class Daemon:
                 plan = self.outputs.prepare(settings.chains, undo)
                 ports = self._network.prepare(settings.inputs, undo)
                 await self._server.move(settings.http)
+                try:
+                    if commit:
+                        await asyncio.to_thread(commit)
+                except Exception:
+                    with suppress(OSError):
+                        await self._server.move(self.settings.http)
+                    raise
                 undo.pop_all()
             await self.outputs.apply(plan, connect)
             await self._network.listen(ports)
@@ -109,23 +127,19 @@ class Daemon:
             _log.warning("%s", warning.replace(" warning:", "", 1))
 
     async def _reload(self) -> None:
-        while self._reread:
+        while self.file:
             await self._reload_wanted.wait()
             self._reload_wanted.clear()
             systemd.notify("RELOADING=1", f"MONOTONIC_USEC={time.monotonic_ns() // 1000}")
-            self._reloading = True
             try:
-                await self._apply(await asyncio.to_thread(self._reread))
+                async with self.changing:
+                    await self.adopt(await asyncio.to_thread(load, self.file, self._machine.name))
             except Exception as error:
                 if not isinstance(error, ConfigError | OSError):
                     _log.exception("a bug has stopped the reload")
                 self._reload_errors = str(error).splitlines() or [repr(error)]
                 for line in self._reload_errors:
                     _log.error("reload refused, nothing has changed: %s", line)
-            else:
-                self._reload_errors = ()
-                _log.info("reloaded: %s", self._summary())
-            self._reloading = False
             systemd.notify("READY=1")
 
     async def _review(self) -> None:
@@ -135,7 +149,7 @@ class Daemon:
         told, page, pause = self._summary(), self._page(), _REVIEW
         while True:
             await asyncio.sleep(pause)
-            if self._reloading:  # with thousands of universes, both at once hold up the levels
+            if self.changing.locked():  # with thousands of universes, both would hold up the levels
                 continue
             before, findings, now = findings, diagnose(self.snapshot()), time.monotonic()
             pause = _CALM_REVIEW if findings == before else _REVIEW

@@ -25,6 +25,21 @@ def test_an_override_shows_at_a_quarter_and_gives_the_look_back(node):
     node.shows([9] * 6)
 
 
+def test_any_colour_is_shown_until_the_command_stops_it(node):
+    node.start(chain(), chain(bus=1))
+    assert put(node, pattern="#FF8000", level=1) == 200
+    node.shows([255, 128, 0] * 2)
+    assert node.command("test", "stop", "--chain", "c9").returncode == 2
+    assert "has ended" in node.command("test", "stop", "--chain", "c0").stdout
+    node.shows(bytes(6))
+    node.shows([255, 128, 0] * 2, bus=1)
+    assert "has ended" in node.command("test", "stop").stdout
+    assert "No test" in node.command("test", "stop").stdout
+    node.command("test", "#0f8", "--level", "100%", "--for", "1s")
+    assert bytes([0, 255, 136] * 2) in {write.rgb for write in node.writes()}
+    assert node.stop() == 0 and "no ledd answers" in node.command("test", "stop").stderr
+
+
 def test_an_override_expires(node):
     assert put(node.start(), seconds="0.2s", level="100%") == 200
     until(lambda: node.status()["chains"][0]["override"] is None)
@@ -34,7 +49,7 @@ def test_an_override_expires(node):
 def test_a_bad_override_is_refused_with_the_reason(node):
     node.start()
     wrong = {
-        "pattern": ["nope", ["red"], None],
+        "pattern": ["nope", ["red"], None, "#12345", "#12345g"],
         "level": [25, -1, True, float("nan"), "much"],
         "seconds": [0, 1e9, float("inf"), None, "forever"],
         "chain": ["other", {}],
@@ -71,8 +86,12 @@ def test_a_token_is_asked_of_everyone_and_never_shown(node):
     for header in ("", "Bearer", "Bearer s3cre", "Basic s3cret", "Bearer é"):
         assert put(node, {"Authorization": header}) == 401
     assert put(node, {"Authorization": "Bearer s3cret", "Origin": "http://evil.example"}) == 403
-    assert put(node, {"Authorization": "Bearer s3cret", "Host": "stage.local"}) == 200
-    assert put(node, {"Authorization": "Bearer s3cret", "Host": "evil.example"}) == 403
+    for host in ("stage.local", "pi.home", "pixels.example.org:9822"):
+        named = {"Host": host, "Origin": f"http://{host}"}
+        assert (put(node, named), put(node, named | {"Authorization": "Bearer s3cret"})) == (
+            401,
+            200,
+        )
     told = node.request("/api/status")[1] + node.command("check", "--json").stdout
     assert node.stop() == 0 and "s3cret" not in told + node.log
 

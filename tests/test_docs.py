@@ -134,8 +134,16 @@ def test_every_metric_is_listed(node):
     assert set(listed) == {name for name in names if name.startswith("ledd_")}
 
 
-def test_the_readmes_config_loads():
-    (text,) = re.findall(r"```yaml\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
+def test_the_schemas_defaults_are_the_references():
+    for heading, name in SECTIONS.items():
+        keys = (json_schema()["$defs"][name] if name else json_schema())["properties"]
+        told = {key: of["default"] for key, of in keys.items() if "default" in of}
+        written = dict.fromkeys(("artnet", "sacn", "ddp"), True) | defaults(heading)
+        assert told == {key: written[key] for key in told}
+
+
+def test_the_shortest_config_loads():
+    text = re.findall(r"```yaml\n(.*?)```", read("config.md"), re.S)[0]
     assert parse(text, Path("ledd.yaml")).chains[0].patch.universes == (1, 2)
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ledd import __version__
-from ledd.cli import _check, _demo, _doctor, _export, _init, _monitor, _run, _send, _test
+from ledd.cli import _check, _demo, _doctor, _export, _init, _monitor, _pair, _run, _send, _test
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -37,6 +37,7 @@ for command in (
     _check.check,
     _init.init,
     _doctor.doctor,
+    _pair.pair,
     _monitor.monitor,
     _test.test,
     _send.send,

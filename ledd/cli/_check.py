@@ -35,7 +35,13 @@ def check(
         raise typer.Exit(WRONG_CALL)
     if as_json:
         chains = [_chain(settings, chain) for chain in settings.chains]
-        report = {"name": settings.name, "inputs": _inputs(settings), "chains": chains}
+        http = {name: getattr(settings.http, name) for name in ("host", "port", "setup")}
+        report = {
+            "name": settings.name,
+            "inputs": _inputs(settings),
+            "http": http,
+            "chains": chains,
+        }
         print(json.dumps(report, indent=2))
     else:
         print("\n".join(line for chain in settings.chains for line in _lines(settings, chain)))

@@ -6,6 +6,7 @@ import re
 from http.client import HTTPException
 from typing import Any
 from urllib.error import HTTPError
+from urllib.parse import urlencode
 from urllib.request import HTTPRedirectHandler, ProxyHandler, Request, build_opener
 
 _MAX_ANSWER = 16 * 1024 * 1024  # bytes
@@ -46,7 +47,8 @@ class Client:
     def override(self, **fields: object) -> None:
         self._call("PUT", "/api/override", json.dumps(fields).encode())
 
-    def end_override(self, query: str) -> None:
+    def end_override(self, chain: str | None) -> None:
+        query = urlencode({"chain": chain} if chain else {})
         self._call("DELETE", f"/api/override?{query}")
 
     def _call(self, method: str, route: str, body: bytes | None = None) -> Any:

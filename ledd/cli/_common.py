@@ -1,5 +1,6 @@
 """The config and the ways to fail that the commands share."""
 
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
@@ -30,3 +31,13 @@ def load_settings(path: Path, *, warn: bool = False) -> "Settings":
     for warning in settings.warnings if warn else ():
         print(warning, file=sys.stderr)
     return settings
+
+
+def load_token(path: Path) -> str:
+    from ledd.config import read_token
+
+    try:
+        return read_token(path)
+    except ValueError as error:
+        forbidden = os.path.lexists(path) and not os.access(path, os.R_OK)
+        fail(f"{path} {error}{'; use sudo' * forbidden}")

@@ -34,7 +34,7 @@ _TEMPLATE = """\
 version: 1
 
 http:
-  # "0.0.0.0:9822" opens the page and the metrics to the network.
+  # 127.0.0.1 keeps the page and the metrics to this machine, and 0.0.0.0 opens them.
   listen: "127.0.0.1:9822"
 
 chains:

@@ -10,7 +10,7 @@ _GAP, _SPACED, _CUT = ".", "-", "~"
 
 def picture(entry: Entry) -> list[str]:
     """Nothing for an entry that runs straight along the wire."""
-    if not (entry.map or entry.zigzag or entry.reverse or entry.rotate or entry.spacing):
+    if not entry.laid_out:
         return []
     columns = min(entry.columns or entry.size, entry.size)
     rows, placed = -(-entry.size // columns), np.flatnonzero(entry.places >= 0)

@@ -28,13 +28,10 @@ def serve(config: Path) -> None:
 
 
 async def _until_stopped(path: Path) -> None:
-    from ledd.config import load
-    from ledd.host import Machine
-
     settings = load_settings(path)
     from ledd.daemon import Daemon
 
-    daemon = Daemon(settings, reread=lambda: load(path, Machine().name))
+    daemon = Daemon(settings, path)
     del settings  # or it would outlive its reload
     gc.collect()
     gc.freeze()  # a full collection would otherwise walk every import, for tens of milliseconds

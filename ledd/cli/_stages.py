@@ -1,6 +1,7 @@
 """The two ways for a test pattern to reach the pixels."""
 
 import asyncio
+import os
 import threading
 import time
 from collections.abc import Callable, Coroutine, Iterator
@@ -8,11 +9,10 @@ from contextlib import AbstractContextManager, ExitStack, closing, contextmanage
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
-from urllib.parse import urlencode
+from typing import Any, NamedTuple
 
 from ledd.cli._client import Absent, Client
-from ledd.cli._common import load_settings
+from ledd.cli._common import DEFAULT_CONFIG, load_settings, load_token
 from ledd.config import Settings, salvage_http
 from ledd.host import Machine
 from ledd.light import Override
@@ -33,12 +33,19 @@ class Stage(NamedTuple):
     open: Callable[[str | None, float, int], AbstractContextManager[Show]]
 
 
+def find_daemon(config: Path) -> tuple[Client, list[dict[str, Any]]]:
+    """With its chains. Raises OSError."""
+    if config != DEFAULT_CONFIG and not os.path.lexists(config):
+        load_settings(config)  # a slip, which must not lead to the daemon on the default port
+    http = salvage_http(config)
+    chains = Client(http.url).status()["chains"]
+    return Client(http.url, load_token(http.token_file) if http.token_file else None), chains
+
+
 def find_stage(config: Path) -> Stage:
     """A running daemon is taken as it runs, whatever has become of its file. Raises OSError."""
-    http = salvage_http(config)
-    client = Client(http.url, http.token)
     try:
-        running = client.status()["chains"]
+        client, running = find_daemon(config)
     except Absent:
         settings = load_settings(config)
         chains = [Target(c.name, c.strip.pixels, c.strip.order) for c in settings.chains]
@@ -57,7 +64,7 @@ def _through_daemon(client: Client, chain: str | None, level: float, pixel: int)
         yield show
     finally:
         with suppress(OSError):  # it expires anyway
-            client.end_override(urlencode({"chain": chain} if chain else {}))
+            client.end_override(chain)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import signal
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -27,7 +28,8 @@ def test(
     pattern: Annotated[
         str,
         typer.Argument(
-            help="red, green, blue, white, black, chase, ruler, orientation, pixel or order."
+            help='red, green, blue, white, black, any colour as "#ff8000", chase, ruler,'
+            " orientation, pixel or order. `stop` ends a test."
         ),
     ],
     pixel: Annotated[int, typer.Argument(min=1, help="Which, for the pattern `pixel`.")] = 1,
@@ -38,11 +40,12 @@ def test(
 ) -> None:
     """Show a test pattern: through the running daemon, or straight on the bus if there is none."""
     from ledd.cli._stages import find_stage
-    from ledd.light import MAX_OVERRIDE, PATTERNS
+    from ledd.light import MAX_OVERRIDE
 
-    pattern, share, seconds = pattern.lower(), read_level(level), read_seconds(duration)
-    if pattern not in (*PATTERNS, "order"):
-        fail(f"there is no pattern {pattern}; use {', '.join(PATTERNS)} or order", WRONG_CALL)
+    pattern, share, seconds = _read_pattern(pattern), read_level(level), read_seconds(duration)
+    if pattern == "stop":
+        _stop(config, chain)
+        return
     if seconds > MAX_OVERRIDE:
         fail(f"--for: a test lasts at most {MAX_OVERRIDE}s", WRONG_CALL)
     try:
@@ -67,6 +70,36 @@ def test(
                 time.sleep(seconds)
     except OSError as error:
         fail(error)
+
+
+def _read_pattern(text: str) -> str:
+    from ledd.config import parse_color
+    from ledd.light import PATTERNS
+
+    if (name := text.lower()) in (*PATTERNS, "order", "stop"):
+        return name
+    try:
+        return f"#{bytes(parse_color(text)).hex()}"
+    except ValueError:
+        choices = f'{", ".join(PATTERNS)}, order, stop or a colour as "#rrggbb"'
+        fail(f"there is no pattern {name}; use {choices}", WRONG_CALL)
+
+
+def _stop(config: Path, chain: str | None) -> None:
+    from ledd.cli._client import Absent
+    from ledd.cli._stages import find_daemon
+
+    try:
+        client, chains = find_daemon(config)
+        if chain not in (None, *(names := [each["name"] for each in chains])):
+            fail(f"--chain: name one of {', '.join(names)}", WRONG_CALL)
+        client.end_override(chain)
+    except Absent as error:
+        fail(f"{error}; a test that goes straight to the bus ends with its own command")
+    except OSError as error:
+        fail(error)
+    showed = any(each["override"] for each in chains if chain in (None, each["name"]))
+    print("The test has ended." if showed else "No test was showing.")
 
 
 def _check_order(show: "Show", chain: "Target") -> None:

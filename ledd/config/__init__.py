@@ -1,26 +1,39 @@
 """YAML to frozen settings, or to every error with its line. It never looks at the machine."""
 
 from ledd.config._devices import SpiAddress, advise_device, spi_address
-from ledd.config._load import load, parse, salvage_http
-from ledd.config._problems import ConfigError
+from ledd.config._files import MAX_CONFIG_BYTES, MAX_MAP_BYTES, decode, read_token, tidy
+from ledd.config._load import load, parse, parse_bytes, salvage_http
+from ledd.config._problems import ConfigError, Key, Problem
 from ledd.config._quantities import parse_color, parse_duration, parse_share
 from ledd.config._schema import json_schema
 from ledd.config._settings import ChainSettings, HttpSettings, InputSettings, Settings
+from ledd.config._tree import Node, Tree, Value
 
 __all__ = [
+    "MAX_CONFIG_BYTES",
+    "MAX_MAP_BYTES",
     "ChainSettings",
     "ConfigError",
     "HttpSettings",
     "InputSettings",
+    "Key",
+    "Node",
+    "Problem",
     "Settings",
     "SpiAddress",
+    "Tree",
+    "Value",
     "advise_device",
+    "decode",
     "json_schema",
     "load",
     "parse",
+    "parse_bytes",
     "parse_color",
     "parse_duration",
     "parse_share",
+    "read_token",
     "salvage_http",
     "spi_address",
+    "tidy",
 ]

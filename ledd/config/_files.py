@@ -3,13 +3,12 @@
 import codecs
 import os
 import re
-from collections.abc import Callable
 from pathlib import Path
+
+from ledd.maps import Warn
 
 MAX_CONFIG_BYTES = 256 * 1024
 MAX_MAP_BYTES = 4 * 1024 * 1024
-
-Warn = Callable[[int, str], None]  # of a line, about something that had to be guessed
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins as UTF-16's does
@@ -21,7 +20,11 @@ _SPACES = re.compile("[\u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]|\x1a\\s*\\Z")  # and DOS's end of file
 
 
-def read(path: Path, limit: int, warn: Warn = lambda line, message: None) -> str:
+def _unheard(line: int, message: str) -> None:
+    """For a caller that takes no warnings."""
+
+
+def read(path: Path, limit: int, warn: Warn = _unheard) -> str:
     """With plain spaces and line ends. Raises ValueError with the reason."""
     try:
         # Opened without blocking, as a named pipe with no writer would never answer.
@@ -30,15 +33,30 @@ def read(path: Path, limit: int, warn: Warn = lambda line, message: None) -> str
             data = file.read(limit + 1)
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    return text_of(data, limit, warn)
+
+
+def text_of(data: bytes, limit: int, warn: Warn = _unheard) -> str:
     if len(data) > limit:
         raise ValueError(f"is larger than the limit of {limit // 1024} KiB")
-    text = re.sub(
-        "\r+\n?", lambda end: "\n" * (1 if "\n" in end[0] else len(end[0])), _decode(data, warn)
-    )
+    return tidy(decode(data, warn))
+
+
+def read_token(path: Path) -> str:
+    """Raises ValueError with the reason."""
+    token = read(path, 1024).strip()
+    if not (token and token.isascii() and token.isprintable()):
+        raise ValueError("must hold the token alone, on one line of ASCII")
+    return token
+
+
+def tidy(text: str) -> str:
+    text = re.sub("\r+\n?", lambda end: "\n" * (1 if "\n" in end[0] else len(end[0])), text)
     return _INVISIBLE.sub("", _SPACES.sub(" ", text))
 
 
-def _decode(data: bytes, warn: Warn) -> str:
+def decode(data: bytes, warn: Warn = _unheard) -> str:
+    """Raises ValueError with the reason."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not encoding and b"\0" in data[:2]:  # UTF-16 with no mark
         encoding = "utf-16-le" if data[0] else "utf-16-be"

@@ -70,7 +70,9 @@ class LayoutReader:
         return matrix_map(Wiring(**panel), Wiring(**panels))
 
     def _file(self, path: Path, pixels: int, key: Key, *, whole: bool) -> PixelMap | None:
-        report, warn = self._report, partial(self._report.warn_at, str(path))
+        report, warn = self._report, partial(self._report.warn_at, str(path), key=key)
+        if not report.admits(key, path):
+            return None
         try:
             if path not in self._files:
                 self._files[path] = None
@@ -86,6 +88,6 @@ class LayoutReader:
             if (kind := unread and maps.spreadsheet(path.name)) or isinstance(error, ValueError):
                 report.error(key, f"map: {path} {kind or error}")
             else:
-                report.errors.append(Problem(str(path), error.line, str(error)))
+                report.errors.append(Problem(str(path), error.line, str(error), key))
         report.distrust(key)
         return None

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from ledd.config import _files
 from ledd.config._chains import ChainReader
-from ledd.config._devices import spi_address
+from ledd.config._devices import VIRTUAL, spi_address
 from ledd.config._doubts import tell_doubts
 from ledd.config._entries import EntryReader
-from ledd.config._problems import ConfigError, Key, Problem, Report
+from ledd.config._problems import ConfigError, Fence, Key, Problem, Report
 from ledd.config._schema import (
     MAX_CHAINS,
     ArtnetSection,
@@ -23,8 +23,8 @@ from ledd.config._schema import (
     SacnSection,
 )
 from ledd.config._settings import ChainSettings, HttpSettings, InputSettings, Settings
+from ledd.config._tree import Tree, Value
 from ledd.config._validate import S, validate
-from ledd.config._yaml import Value, read_yaml
 from ledd.patch import Address, Patch, channel_runs
 from ledd.protocols import Numbering, Protocol
 from ledd.sources import Rules
@@ -53,6 +53,18 @@ def parse(text: str, path: Path) -> Settings:
     return _settings(text, Report(str(path)), "ledd")
 
 
+def parse_bytes(
+    data: bytes, path: Path, name: str = "ledd", fence: Fence | None = None
+) -> Settings:
+    """As `load` would if the file held this."""
+    report = Report(str(path), fence)
+    try:
+        text = _files.text_of(data, _files.MAX_CONFIG_BYTES, partial(report.warn_at, report.file))
+    except ValueError as error:
+        raise ConfigError(Problem(str(path), 1, f"the config {error}")) from None
+    return _settings(text, report, name)
+
+
 def salvage_http(path: Path) -> HttpSettings:
     """As much of `http` as can be made out, whatever else is wrong, to find a running daemon by."""
     with suppress(ValueError):
@@ -61,7 +73,7 @@ def salvage_http(path: Path) -> HttpSettings:
         for part in (text, alone[0] if alone else ""):
             report = Report(str(path))
             with suppress(ConfigError):
-                if isinstance(file := read_yaml(part, report), dict):
+                if isinstance(file := Tree(part, report).value(), dict):
                     section = validate(HttpSection, file.get("http"), ("http",), report)
                     return _http(section, path.parent, report)
     return HttpSettings(*HttpSection().listen)
@@ -69,7 +81,7 @@ def salvage_http(path: Path) -> HttpSettings:
 
 def _settings(text: str, report: Report, name: str) -> Settings:
     folder = Path(report.file).parent
-    document = read_yaml(text, report)
+    document = Tree(text, report).value()
     report.numbering = _numbering(document)
     file = validate(ConfigFile, document, (), report)
     chains = _chains(file.chains, folder, report)
@@ -78,8 +90,8 @@ def _settings(text: str, report: Report, name: str) -> Settings:
     if report.errors:
         raise ConfigError(*report.errors)
     tell_doubts(file.chains, chains, report)
-    warnings = tuple(str(warning) for warning in sorted(set(report.warnings)))
-    return Settings(file.name or name, inputs, http, chains, warnings)
+    doubts = tuple(sorted(dict.fromkeys(report.warnings), key=lambda each: each[:3]))
+    return Settings(file.name or name, inputs, http, chains, doubts, text)
 
 
 def _numbering(document: Value) -> Numbering | None:
@@ -99,6 +111,8 @@ def _chains(
     for number, section in enumerate(sections[:MAX_CHAINS]):
         key = "chains", number
         reader = ChainReader(section, key, report)
+        if section.device != VIRTUAL:
+            report.admits((*key, "device"), Path(section.device))
         entries = entry_reader.read(section, reader.strip.chip, key)
         if not section.patch:
             report.warn((*key, "patch"), "the patch is empty, so this chain stays dark")
@@ -185,14 +199,12 @@ def _inputs(
 
 
 def _http(section: HttpSection, folder: Path, report: Report) -> HttpSettings:
-    token = None
-    if section.token_file:
-        path = folder / section.token_file
+    token, path = None, folder / section.token_file if section.token_file else None
+    if path and report.admits(("http", "token_file"), path):
         try:
-            token = _files.read(path, 1024).strip()
-            if not (token and token.isascii() and token.isprintable()):
-                raise ValueError("must hold the token alone, on one line of ASCII")
+            token = _files.read_token(path)
         except ValueError as error:
-            token = None
             report.error(("http", "token_file"), f"token_file: {path} {error}")
-    return HttpSettings(*section.listen, token)
+    if section.setup and not path and report.sound(("http",), "token_file"):
+        report.error(("http", "setup"), "setup needs a token_file; `ledd pair --open` makes one")
+    return HttpSettings(*section.listen, token, path, section.setup)

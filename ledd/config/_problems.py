@@ -1,13 +1,15 @@
 """What is wrong with a file, and where."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import SequenceMatcher
+from pathlib import Path
 from typing import NamedTuple
 
 from ledd.protocols import Numbering
 from ledd.text import printable
 
 Key = tuple[str | int, ...]  # the way from the top of the file to a value
+Fence = Callable[[str, Path], str | None]  # why a key of this name may not name this file
 
 _MAX_SHOWN = 100
 _CLOSE, _CLEAR = 0.7, 0.06  # of likeness, from 0 to 1
@@ -17,6 +19,7 @@ class Problem(NamedTuple):
     file: str
     line: int
     message: str
+    key: Key = ()
 
     def __str__(self) -> str:
         return printable(f"{self.file}:{self.line}: {self.message}")
@@ -25,10 +28,11 @@ class Problem(NamedTuple):
 class ConfigError(Exception):
     def __init__(self, *problems: Problem) -> None:
         ordered = sorted(dict.fromkeys(problems), key=lambda problem: problem[:2])
-        self.lines = [str(problem) for problem in ordered[:_MAX_SHOWN]]
-        if len(ordered) > _MAX_SHOWN:
-            more = f"and {len(ordered) - _MAX_SHOWN} more errors from here on"
-            self.lines.append(str(ordered[_MAX_SHOWN]._replace(message=more)))
+        told = list({problem[:3]: problem for problem in ordered}.values())  # aliases repeat
+        self.lines = [str(problem) for problem in told[:_MAX_SHOWN]]
+        if len(told) > _MAX_SHOWN:
+            more = f"and {len(told) - _MAX_SHOWN} more errors from here on"
+            self.lines.append(str(told[_MAX_SHOWN]._replace(message=more)))
         self.problems = ordered
         super().__init__("\n".join(self.lines))
 
@@ -36,8 +40,9 @@ class ConfigError(Exception):
 class Report:
     """Collects a file's problems, so that all are told at once."""
 
-    def __init__(self, file: str) -> None:
+    def __init__(self, file: str, fence: Fence | None = None) -> None:
         self.file = file
+        self._fence = fence
         self.lines: dict[Key, int] = {}
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
@@ -55,13 +60,19 @@ class Report:
 
     def error(self, key: Key, message: str) -> None:
         self.distrust(key)
-        self.errors.append(Problem(self.file, self.line(key), message))
+        self.errors.append(Problem(self.file, self.line(key), message, key))
 
     def warn(self, key: Key, message: str) -> None:
-        self.warn_at(self.file, self.line(key), message)
+        self.warn_at(self.file, self.line(key), message, key)
 
-    def warn_at(self, file: str, line: int, message: str) -> None:
-        self.warnings.append(Problem(file, line, f"warning: {message}"))
+    def warn_at(self, file: str, line: int, message: str, key: Key = ()) -> None:
+        self.warnings.append(Problem(file, line, message, key))
+
+    def admits(self, key: Key, path: Path) -> bool:
+        """Ask before a file that the config names is touched."""
+        if refusal := self._fence and self._fence(str(key[-1]), path):
+            self.error(key, f"{key[-1]}: {refusal}")
+        return not refusal
 
     def distrust(self, key: Key) -> None:
         self._broken.add(key)

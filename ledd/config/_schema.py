@@ -40,6 +40,10 @@ class _Key:
         yield PlainValidator(self.reader)
         yield WithJsonSchema({"description": self.about} | self.schema)
 
+    def told(self, **keywords: object) -> "_Key":
+        """With a default as one would write it, or with examples."""
+        return replace(self, schema=self.schema | keywords)
+
 
 def _whole(least: int, most: int, about: str, *, null: bool = False) -> _Key:
     kind = ["integer", "null"] if null else "integer"
@@ -58,6 +62,19 @@ def _path(about: str) -> _Key:
     return _Key(read.text, {"type": ["string", "null"]}, f"{about}, relative to this file")
 
 
+def _share(about: str) -> _Key:
+    return _Key(quantities.parse_share, _AMOUNT, about).told(default="100%")
+
+
+def _all_or(reader: read.Reader[Any], what: str) -> _Key:
+    return _Key(addresses.all_or(reader), _NAMES, f"all, or a list of {what}").told(default="all")
+
+
+def _first(*names: str) -> ConfigDict:
+    """The keys that the page shows before it is asked for more."""
+    return ConfigDict(json_schema_extra={"x-first": list(names)})
+
+
 _PORT = _whole(1, 65535, "UDP port")
 _PRIORITY = _whole(0, sacn.MAX_PRIORITY, "Its rank against sACN's priorities")
 _UNIVERSE = replace(
@@ -68,6 +85,8 @@ _ZIGZAG = replace(
     _whole(1, MAX_PIXELS, "Row length; every second row runs back", null=True),
     reader=read.row_length(MAX_PIXELS),
 )
+_MAP = _path("A WLED ledmap, a CSV grid or an xLights model").told(**{"x-upload": "maps"})
+_DEVICES = "/dev/spidev0.0", "/dev/spidev1.0", "virtual"
 _START = _choice(CORNERS, "The corner that comes first, seen from the front")
 _WIRING = _choice(["rows", "columns"], "Which way the wire runs")
 _SERPENTINE = _flag("Every second row or column runs back")
@@ -80,7 +99,10 @@ class Section(BaseModel):
 class ArtnetSection(Section):
     port: Annotated[int, _PORT] = artnet.PORT
     universe_1: Annotated[
-        int, _Key(addresses.port_address, _AMOUNT, 'The port-address of universe 1, as "0:0:0"')
+        int,
+        _Key(addresses.port_address, _AMOUNT, "The port-address of universe 1").told(
+            default="0:0:0"
+        ),
     ] = 0
     merge: Annotated[str, _choice(["htp", "ltp"], "How two Art-Net sources merge")] = "htp"
     priority: Annotated[int, _PRIORITY] = 100
@@ -101,13 +123,8 @@ class DdpSection(Section):
 
 
 class InputsSection(Section):
-    interfaces: Annotated[
-        tuple[str, ...] | None,
-        _Key(addresses.all_or(addresses.interface), _NAMES, "all, or a list of names"),
-    ] = None
-    allow: Annotated[
-        Any, _Key(addresses.all_or(addresses.network), _NAMES, "all, or a list of sender networks")
-    ] = None
+    interfaces: Annotated[tuple[str, ...] | None, _all_or(addresses.interface, "names")] = None
+    allow: Annotated[Any, _all_or(addresses.network, "sender networks")] = None
     artnet: ArtnetSection | bool = True
     sacn: SacnSection | bool = True
     ddp: DdpSection | bool = True
@@ -116,9 +133,12 @@ class InputsSection(Section):
 class HttpSection(Section):
     listen: Annotated[
         tuple[str, int],
-        _Key(addresses.listen, _TEXT, "Address and port of the page and the metrics"),
+        _Key(addresses.listen, _TEXT, "Address and port of the page and the metrics").told(
+            default=f"127.0.0.1:{addresses.HTTP_PORT}"
+        ),
     ] = ("127.0.0.1", addresses.HTTP_PORT)
     token_file: Annotated[str | None, _path("Holds the token that the controls ask for")] = None
+    setup: Annotated[bool, _flag("Whoever holds the token may change this file")] = False
 
 
 class MasterSection(Section):
@@ -127,10 +147,16 @@ class MasterSection(Section):
 
 
 class LossSection(Section):
-    hold: Annotated[float, _Key(read.hold, _AMOUNT, "forever, or a time such as 10s")] = inf
-    fade: Annotated[float, _Key(quantities.parse_duration, _AMOUNT, "A time, as 1s")] = 1.0
+    hold: Annotated[
+        float, _Key(read.hold, _AMOUNT, "forever, or a time such as 10s").told(default="forever")
+    ] = inf
+    fade: Annotated[
+        float,
+        _Key(quantities.parse_duration, _AMOUNT, "How long the fade takes").told(default="1s"),
+    ] = 1.0
     to: Annotated[
-        tuple[int, int, int], _Key(quantities.parse_color, _TEXT, 'A colour, as "#000000"')
+        tuple[int, int, int],
+        _Key(quantities.parse_color, _TEXT, "The colour that it ends on").told(default="#000000"),
     ] = (0, 0, 0)
 
 
@@ -152,12 +178,17 @@ class MatrixSection(Section):
 
 
 class EntrySection(Section):
+    model_config = _first("universe", "channel", "pixels", "format", "reverse", "matrix", "map")
+
     universe: Annotated[int, _UNIVERSE]
     channel: Annotated[int, _whole(1, SLOTS, "The first channel")] = 1
     first_pixel: Annotated[int | None, _whole(1, MAX_PIXELS, "Where it starts on the chain")] = None
     pixels: Annotated[int | None, _whole(1, MAX_PIXELS, "How many physical pixels")] = None
     format: Annotated[
-        Format, _Key(read.pixel_format, {"enum": list(read.FORMATS)}, "A pixel's channels")
+        Format,
+        _Key(read.pixel_format, {"enum": list(read.FORMATS)}, "A pixel's channels").told(
+            default="rgb"
+        ),
     ] = Format()
     channels_per_universe: Annotated[
         int | None, _whole(1, SLOTS, "The last channel used in each universe")
@@ -170,19 +201,25 @@ class EntrySection(Section):
         int, _whole(-MAX_PIXELS, MAX_PIXELS, "How many pixels along a ring its first place lands")
     ] = 0
     matrix: MatrixSection | None = None
-    map: Annotated[str | None, _path("A WLED ledmap, a CSV grid or an xLights model")] = None
+    map: Annotated[str | None, _MAP] = None
     map_from: Annotated[
         int | None, _whole(1, MAX_CELLS, "The map's pixel that is this entry's first", null=True)
     ] = None
     color_order: Annotated[
         str | None, _Key(read.color_order, _ORDERS, "On the wire, if not the chain's")
     ] = None
-    brightness: Annotated[float, _Key(quantities.parse_share, _AMOUNT, "Times the chain's")] = 1.0
+    brightness: Annotated[float, _share("Times the chain's")] = 1.0
 
 
 class ChainSection(Section):
+    model_config = _first(
+        "name", "device", "chip", "pixels", "color_order", "brightness", "power_limit", "patch"
+    )
+
     name: Annotated[str | None, _Key(read.name, _TEXT, "In metrics, logs and the page")] = None
-    device: Annotated[str, _Key(read.device, _TEXT, "As /dev/spidev0.0, or virtual")]
+    device: Annotated[
+        str, _Key(read.device, _TEXT, "As /dev/spidev0.0, or virtual").told(examples=list(_DEVICES))
+    ]
     chip: Annotated[str, _Key(read.chip, {"enum": list(CHIPS)}, "The LED chip")]
     pixels: Annotated[int, _whole(1, MAX_PIXELS, "How many pixels are on the wire")]
     clock: Annotated[
@@ -192,19 +229,23 @@ class ChainSection(Section):
     timing: Annotated[
         str, _choice(["fixed", "follow"], "follow writes each complete frame at once")
     ] = "fixed"
-    color_order: Annotated[str | None, _Key(read.color_order, _ORDERS, "On the wire")] = None
+    color_order: Annotated[
+        str | None, _Key(read.color_order, _ORDERS, "On the wire, if not the chip's")
+    ] = None
     max_current: Annotated[
         tuple[float, ...] | None, _Key(read.max_current, _NAMES, "For each colour, as 5.2mA")
     ] = None
-    brightness: Annotated[
-        float, _Key(quantities.parse_share, _AMOUNT, "Scales light, after the curve")
-    ] = 1.0
+    brightness: Annotated[float, _share("Scales light, after the curve")] = 1.0
     gamma: Annotated[float, _Key(Quantity(0.1, 10), {"type": "number"}, "The curve's exponent")] = (
         1.0
     )
     white_point: Annotated[
         tuple[float, ...],
-        _Key(read.white_point, {"type": "array", "minItems": 3, "maxItems": 3}, "Three shares"),
+        _Key(
+            read.white_point,
+            {"type": "array", "minItems": 3, "maxItems": 3},
+            "Scales red, green and blue",
+        ).told(default=["100%"] * 3),
     ] = (1.0, 1.0, 1.0)
     white: Annotated[
         str,
@@ -218,13 +259,15 @@ class ChainSection(Section):
     dither: Annotated[bool, _flag("Carry the rounding error over time")] = False
     interpolate: Annotated[bool, _flag("Blend between console frames")] = False
     power_limit: Annotated[
-        float | None, _Key(quantities.parse_supply, {"type": ["string", "null"]}, "As 4A")
+        float | None,
+        _Key(quantities.parse_supply, {"type": ["string", "null"]}, "What the supply gives, as 4A"),
     ] = None
     master: MasterSection | None = None
     on_loss: LossSection = Field(default_factory=LossSection)
     on_stop: Annotated[str, _choice(["blank", "hold"], "When ledd stops")] = "blank"
     patch: list[EntrySection] = Field(
-        default_factory=lambda: [EntrySection.model_construct(universe=1)]
+        default_factory=lambda: [EntrySection.model_construct(universe=1)],
+        json_schema_extra={"default": [{"universe": 1}]},
     )
 
 
@@ -237,10 +280,11 @@ class ConfigFile(Section):
 
 
 class _AsWritten(GenerateJsonSchema):
-    """Without titles, or defaults: here those are values as read, not as one would write them."""
+    """Without titles. A default here is a value as read, which only a plain one is written as."""
 
     def default_schema(self, schema: Any) -> Any:
-        return self.generate_inner(schema["schema"])
+        inner, default = self.generate_inner(schema["schema"]), schema.get("default")
+        return {"default": default, **inner} if isinstance(default, int | float | str) else inner
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from ipaddress import IPv4Network
+from pathlib import Path
 
 from ledd.chips import Strip
 from ledd.config._devices import VIRTUAL
+from ledd.config._problems import Problem
 from ledd.light import Options, Section, sections, worst_amperes
 from ledd.patch import Patch
 from ledd.protocols import Protocol
@@ -80,6 +82,8 @@ class HttpSettings:
     host: str
     port: int
     token: str | None = field(default=None, repr=False)
+    token_file: Path | None = None
+    setup: bool = False
 
     @property
     def url(self) -> str:
@@ -94,4 +98,10 @@ class Settings:
     inputs: InputSettings
     http: HttpSettings
     chains: tuple[ChainSettings, ...]
-    warnings: tuple[str, ...] = ()
+    doubts: tuple[Problem, ...] = ()
+    text: str = field(default="", compare=False, repr=False)  # that these were read from
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        told = (str(each._replace(message=f"warning: {each.message}")) for each in self.doubts)
+        return tuple(dict.fromkeys(told))

@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 from ledd.config._problems import Key, Report, nearest
 from ledd.config._readers import BOOLEANS
 from ledd.config._schema import ChainSection, EntrySection, MatrixSection, Section
-from ledd.config._yaml import Value
+from ledd.config._tree import Value
 from ledd.protocols import Protocol
 from ledd.text import quoted
 

@@ -1,17 +1,19 @@
 """This machine: its model, buses, boot files, addresses and service manager."""
 
 from ledd.host import _systemd as systemd
-from ledd.host._addresses import RECEIVE_BUFFER, addresses, page_address
+from ledd.host._addresses import RECEIVE_BUFFER, addresses, page_address, page_urls
 from ledd.host._devices import explain
 from ledd.host._limits import misfits, obstacles, too_long, wrong_device
 from ledd.host._machine import Machine, Place
 from ledd.host._pins import same_bus
+from ledd.host._saving import NewRights, replace_file, staged
 from ledd.host._sockets import AnotherLedd, http_refused, udp_refused
 
 __all__ = [
     "RECEIVE_BUFFER",
     "AnotherLedd",
     "Machine",
+    "NewRights",
     "Place",
     "addresses",
     "explain",
@@ -19,7 +21,10 @@ __all__ = [
     "misfits",
     "obstacles",
     "page_address",
+    "page_urls",
+    "replace_file",
     "same_bus",
+    "staged",
     "systemd",
     "too_long",
     "udp_refused",

@@ -32,16 +32,21 @@ def addresses() -> dict[str, set[str]]:
     return found
 
 
-def page_address(http: HttpSettings) -> str:
-    """Where to point a browser, in words."""
+def page_urls(http: HttpSettings) -> list[str]:
+    """Where to point a browser. Wi-Fi, which a phone is likeliest to share, comes last."""
     listen = ip_address(http.host)
-    if listen.is_loopback:
-        return f"{http.url}/ (from this machine only)"
     if not listen.is_unspecified:
-        return f"{http.url}/"
+        return [f"{http.url}/"]
     ours: list[str] = []
     with suppress(OSError):
-        ours = [each for of in addresses().values() for each in sorted(of)]
+        by_name = sorted(addresses().items(), key=lambda each: each[0].startswith("wl"))
+        ours = [each for _, of in by_name for each in sorted(of)]
     hosts = [each for each in ours if listen.version == 4 and not ip_address(each).is_loopback]
-    hosts = hosts[:_MAX_URLS] or [f"{socket.gethostname().partition('.')[0]}.local"]
-    return " or ".join(f"http://{host}:{http.port}/" for host in hosts)
+    hosts = hosts or [f"{socket.gethostname().partition('.')[0]}.local"]
+    return [f"http://{host}:{http.port}/" for host in hosts]
+
+
+def page_address(http: HttpSettings) -> str:
+    """The same in words."""
+    local = " (from this machine only)" * ip_address(http.host).is_loopback
+    return " or ".join(page_urls(http)[:_MAX_URLS]) + local

@@ -56,7 +56,7 @@ def denied(machine: Machine, device: str, place: Place) -> Result:
         return fault(finding, remedy, *rule, 'sudo usermod -aG spi "$USER"')
     if rule:
         return fault(finding, "give it to the spi group", *rule)
-    return fault(finding, "its unit needs SupplementaryGroups=spi; see `systemctl cat ledd`")
+    return fault(finding, "its unit needs Group=spi; see `systemctl cat ledd`")
 
 
 def service_may_open(machine: Machine, device: str) -> bool:

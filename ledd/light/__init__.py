@@ -2,7 +2,7 @@
 
 from ledd.light._cues import Cues
 from ledd.light._options import OnLoss, Options
-from ledd.light._patterns import MAX_OVERRIDE, PATTERNS, Override, true_order
+from ledd.light._patterns import MAX_OVERRIDE, PATTERNS, Override, find_pattern, true_order
 from ledd.light._rounding import rounding
 from ledd.light._sections import Section, section_tables, sections, worst_amperes
 from ledd.light._shading import shading, supply
@@ -15,6 +15,7 @@ __all__ = [
     "Options",
     "Override",
     "Section",
+    "find_pattern",
     "rounding",
     "section_tables",
     "sections",

@@ -1,5 +1,6 @@
 """Test patterns, which stand in for the console for a while."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -36,7 +37,7 @@ class Override:
     pixel: int = 1  # for the pattern of that name
 
     def film(self, colors: int, patch: Patch) -> Film:
-        light, starts, rate = PATTERNS[self.pattern](patch, self.pixel)
+        light, starts, rate = self._scroll(patch)
         planes = np.full((colors, len(light)), self.pattern == "white", np.float32)
         planes[:3] = light.T
         planes *= self.level
@@ -46,9 +47,14 @@ class Override:
         )
 
     def draw(self, patch: Patch, now: float) -> Light:
-        light, starts, rate = PATTERNS[self.pattern](patch, self.pixel)
+        light, starts, rate = self._scroll(patch)
         start = starts[int((now - self.began) * rate) % len(starts)]
         return light[start : start + patch.pixels] * np.float32(self.level)
+
+    def _scroll(self, patch: Patch) -> Scroll:
+        pattern = find_pattern(self.pattern)
+        assert pattern
+        return pattern(patch, self.pixel)
 
 
 Pattern = Callable[[Patch, int], Scroll]  # given the chosen pixel too
@@ -58,7 +64,7 @@ def _dark(pixels: int) -> Light:
     return np.zeros((pixels, 3), np.float32)
 
 
-def _fill(color: tuple[int, int, int]) -> Pattern:
+def _fill(color: Sequence[float]) -> Pattern:
     return lambda patch, chosen: Scroll(np.full((patch.pixels, 3), color, np.float32))
 
 
@@ -121,6 +127,13 @@ PATTERNS: dict[str, Pattern] = {
     "pixel": _pixel,
     "locate": _locate,
 }
+
+
+def find_pattern(name: str) -> Pattern | None:
+    """One of PATTERNS, or a colour as #rrggbb."""
+    if re.fullmatch(r"#[0-9a-fA-F]{6}", name):
+        return _fill([level / 255 for level in bytes.fromhex(name[1:])])
+    return PATTERNS.get(name)
 
 
 def true_order(configured: str, seen: Sequence[str]) -> str:

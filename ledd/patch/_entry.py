@@ -79,6 +79,11 @@ class Entry:
         return self.map.columns if self.map else self.zigzag
 
     @property
+    def laid_out(self) -> bool:
+        """Whether it does anything but run straight along the wire."""
+        return bool(self.map or self.zigzag or self.reverse or self.rotate or self.spacing)
+
+    @property
     def size(self) -> int:
         """How many places there are."""
         return len(self.map.pixels) if self.map else self.pixels

@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ledd.protocols import Protocol, artnet
-from ledd.status._finding import MAX_OF_A_KIND, Finding, Severity
+from ledd.status._finding import MAX_OF_A_KIND, Finding, Fix, Severity
+from ledd.status._moves import move_patch, move_to, renumber
 from ledd.status._snapshot import Snapshot, StrayStatus
 from ledd.text import named
 
+_CHAINS = ("chains",)
 _STEADY = 3  # packets; a change-only desk's other universes may not have come yet before that
 _ON_ITS_WAY = 1.0  # s by which a list of universes may run ahead of the data, or behind it
 
@@ -27,7 +29,11 @@ def addressing(snapshot: Snapshot) -> Iterator[Finding]:
     yield from sorted(findings, key=lambda each: each.kind != "off_by_one")[:MAX_OF_A_KIND]
     if snapshot.refused_sender:
         message = f"Packets from {snapshot.refused_sender} are kept out by inputs.allow."
-        yield Finding("not_allowed", severity, message, "If that is your console, add it there.")
+        key = "inputs", "allow", len(snapshot.settings.inputs.allow or ())
+        fix = Fix.of("Let it in", key, snapshot.refused_sender) if key[-1] else None
+        yield Finding(
+            "not_allowed", severity, message, "If that is your console, add it there.", fix
+        )
     if silent:
         yield from list(_listed(snapshot, silent))[:MAX_OF_A_KIND]
         yield _silence(snapshot, silent)
@@ -74,7 +80,9 @@ def _listed(snapshot: Snapshot, silent: set[int]) -> Iterator[Finding]:
             )
         elif listing.universes and patched.keys().isdisjoint(listing.universes):
             message = f"{says} {describe(listing.universes)}, which is not patched."
-            yield Finding("sent_elsewhere", "info", message, _patch_it(snapshot, silent))
+            fix = move_to(snapshot, Protocol.SACN, min(listing.universes), unicast=False)
+            remedy = _patch_it(snapshot, silent)
+            yield Finding("sent_elsewhere", "info", message, remedy, fix, _CHAINS)
 
 
 def _patch_it(snapshot: Snapshot, silent: set[int]) -> str:
@@ -90,10 +98,13 @@ def _ddp(snapshot: Snapshot, stray: StrayStatus, severity: Severity) -> Finding:
             "unsupported", severity, f"{sends} {stray.form}, which is not shown.", remedy
         )
     remedy = 'If it is meant for this node, turn off "Keep Channel Numbers" in the sender'
+    fix = None
     # The offset is every DDP sender's.
     if not any(s.protocol is Protocol.DDP for u in snapshot.universes for s in u.sources):
         remedy += f", or set inputs.ddp.offset to its first byte, which is {stray.ddp_offset}"
-    return Finding("unpatched", severity, f"{sends} outside the patched channels.", f"{remedy}.")
+        fix = Fix.of("Start at its first byte", ("inputs", "ddp", "offset"), stray.ddp_offset or 0)
+    message = f"{sends} outside the patched channels."
+    return Finding("unpatched", severity, message, f"{remedy}.", fix)
 
 
 def _sent_by(snapshot: Snapshot, sender: StrayStatus) -> set[int]:
@@ -117,16 +128,18 @@ def _unpatched(
     else:
         lowest = numbering.artnet(min(heard))
         message = f"{sends} {lowest}, which is not patched: it lies below universe 1."
+    unicast = all(stray.unicast for stray in strays)
     if not (step := _step(snapshot, strays, heard | _sent_by(snapshot, sender))):
-        return Finding("unpatched", severity, message, _patch_it(snapshot, silent))
-    remedy, unicast = _shift(snapshot, sender, step), all(stray.unicast for stray in strays)
+        fix = move_to(snapshot, sender.protocol, min(heard), unicast=unicast)
+        return Finding("unpatched", severity, message, _patch_it(snapshot, silent), fix, _CHAINS)
+    remedy, fix = _shift(snapshot, sender, step)
     if not unicast:
         remedy = f"If that is another node's, leave it. If it is this node's: {remedy}"
     # A broadcast reaches every node, so it says nothing of which node it is for.
     if (unicast or sender.protocol is Protocol.SACN) and all(s.packets >= _STEADY for s in strays):
         message += " The console is probably off by one."
-        return Finding("off_by_one", "error" if unicast else "warning", message, remedy)
-    return Finding("unpatched", severity, f"{message} The console may be off by one.", remedy)
+        return Finding("off_by_one", "error" if unicast else "warning", message, remedy, fix)
+    return Finding("unpatched", severity, f"{message} The console may be off by one.", remedy, fix)
 
 
 def _step(snapshot: Snapshot, strays: Sequence[StrayStatus], sent: set[int]) -> int:
@@ -146,15 +159,18 @@ def _step(snapshot: Snapshot, strays: Sequence[StrayStatus], sent: set[int]) -> 
     return next((step for step in (1, -1) if {n - step for n in sent} == patched), 0)
 
 
-def _shift(snapshot: Snapshot, sender: StrayStatus, step: int) -> str:
+def _shift(snapshot: Snapshot, sender: StrayStatus, step: int) -> tuple[str, Fix | None]:
     numbering, first = snapshot.numbering, snapshot.universes[0].universe
     way = "lower" if step > 0 else "higher"
     console = f"Set the console one {way}, to start at {numbering.describe([first])}."
     sources = {(s.protocol, s.address) for u in snapshot.universes for s in u.sources}
     if sources - {(sender.protocol, sender.address)}:  # the config is right for those
-        return console
+        return console, None
     move = f"move the whole patch by one, as from `universe: {first}` to `universe: {first + step}`"
+    fix = move_patch(snapshot, step)
     if sender.protocol is Protocol.ARTNET and numbering.universe_1 + step >= 0:
         address = artnet.format_port_address(numbering.universe_1 + step)
         move = f'write `universe_1: "{address}"` under inputs.artnet'
-    return f"{console} Or, in ledd's config, {move}, and run `{snapshot.runs_in.reload_command}`."
+        fix = renumber(snapshot, step)
+    reload = snapshot.runs_in.reload_command
+    return f"{console} Or, in ledd's config, {move}, and run `{reload}`.", fix

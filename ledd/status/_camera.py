@@ -75,6 +75,7 @@ def take_snapshot(
             for each in receiver.strays.listings.values()
         ],
         misfits=misfits,
+        settings=settings,
     )
 
 

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeVar
 
+from ledd.config import Key
 from ledd.status._addressing import addressing
-from ledd.status._finding import MAX_OF_A_KIND, Finding
+from ledd.status._finding import MAX_OF_A_KIND, Finding, Fix
 from ledd.status._guard import guarded
 from ledd.status._packing import packing
 from ledd.status._snapshot import Snapshot, SourceStatus, UniverseStatus
@@ -30,18 +31,19 @@ def _who(source: SourceStatus) -> str:
     return named(source.name, source.address)
 
 
-def _fault(kind: str, fault: str, lead: str = "") -> Finding:
+def _fault(kind: str, fault: str, setting: Key, lead: str = "") -> Finding:
     cause, _, remedy = fault.partition("; ")
     message, remedy = (
         text[:1].upper() + text[1:] + "." * (text[-1:] != "?") for text in (lead + cause, remedy)
     )
-    return Finding(kind, "error", message, remedy)
+    return Finding(kind, "error", message, remedy, setting=setting)
 
 
 def _chains(snapshot: Snapshot) -> Iterator[Finding]:
-    for chain in snapshot.chains:
+    for number, chain in enumerate(snapshot.chains):
         if chain.fault:
-            yield _fault("device_down", chain.fault, f"the device of chain {chain.name} is down: ")
+            lead = f"the device of chain {chain.name} is down: "
+            yield _fault("device_down", chain.fault, ("chains", number, "device"), lead)
         if chain.master == 0 and chain.master_address:
             universe, channel = chain.master_address
             yield Finding(
@@ -57,6 +59,7 @@ def _chains(snapshot: Snapshot) -> Iterator[Finding]:
                 f"Chain {chain.name} is dimmed to stay within its power limit of"
                 f" {chain.power_limit:g} A.",
                 "Use a darker look, or a larger supply and a higher power_limit.",
+                setting=("chains", number, "power_limit"),
             )
         if chain.override:
             yield Finding(
@@ -64,28 +67,29 @@ def _chains(snapshot: Snapshot) -> Iterator[Finding]:
                 "info",
                 f"Chain {chain.name} shows the test pattern {chain.override.pattern},"
                 " not the console.",
-                "It ends by itself, or stop it on the page.",
+                "It ends by itself. Or stop it on the page, or with `ledd test stop`.",
             )
 
 
 def _reload(snapshot: Snapshot) -> Iterator[Finding]:
     if snapshot.reload_errors:
         message = f"The last reload failed, so the old config runs on: {snapshot.reload_errors[0]}"
-        yield Finding("reload_failed", "error", message, "Mend that and reload again.")
+        yield Finding("reload_failed", "error", message, "Mend that and reload again.", setting=())
 
 
 def _ports(snapshot: Snapshot) -> Iterator[Finding]:
-    for protocol in snapshot.protocols.values():
+    for name, protocol in snapshot.protocols.items():
         if protocol.fault:
-            yield _fault("port_down", protocol.fault)
+            yield _fault("port_down", protocol.fault, ("inputs", name, "port"))
     if snapshot.http_fault:
-        yield _fault("http_down", snapshot.http_fault)
+        yield _fault("http_down", snapshot.http_fault, ("http", "listen"))
 
 
 def _interfaces(snapshot: Snapshot) -> Iterator[Finding]:
     for name in snapshot.missing_interfaces:
         message = f"ledd is not listening on {name}: there is no such interface yet."
-        yield Finding("no_interface", "warning", message, "Plug it in, or mend inputs.interfaces.")
+        remedy = "Plug it in, or mend inputs.interfaces."
+        yield Finding("no_interface", "warning", message, remedy, setting=("inputs", "interfaces"))
 
 
 def _by_source(
@@ -127,12 +131,14 @@ def _sync(snapshot: Snapshot) -> Iterator[Finding]:
 
     for (who, protocol, bunched), where in _by_source(snapshot, trouble):
         turn_off = f"write `sync: false` under inputs.{protocol}"
+        fix = Fix.of("Turn sync off", ("inputs", protocol, "sync"), False)
         if bunched:
             yield Finding(
                 "sync_in_bunches",
                 "warning",
                 f"The sync packets of {who} come in bunches, so frames on {where} are skipped.",
                 f"Wi-Fi does that to multicast and broadcast. Use a cable, or {turn_off}.",
+                fix,
             )
         else:
             yield Finding(
@@ -141,4 +147,5 @@ def _sync(snapshot: Snapshot) -> Iterator[Finding]:
                 f"Levels from {who} on {where} are waiting for sync.",
                 "Its sync packets have stopped or are being lost; ledd runs on without them"
                 f" shortly. Check that the network passes them, or {turn_off}.",
+                fix,
             )

@@ -8,11 +8,25 @@
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
+
+from ledd.config import Key
 
 MAX_OF_A_KIND = 5
 
 Severity = Literal["error", "warning", "info"]
+
+
+@dataclass(frozen=True)
+class Fix:
+    """The remedy as a change to the config."""
+
+    label: str
+    edits: tuple[tuple[Key, str | int | bool], ...]
+
+    @classmethod
+    def of(cls, label: str, key: Key, value: str | int | bool) -> Self:
+        return cls(label, ((key, value),))
 
 
 @dataclass(frozen=True)
@@ -21,3 +35,5 @@ class Finding:
     severity: Severity
     message: str
     remedy: str
+    fix: Fix | None = None
+    setting: Key | None = None  # where to look, if only the user knows the right value

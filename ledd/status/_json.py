@@ -7,4 +7,5 @@ from ledd.status._snapshot import Snapshot
 
 
 def as_json(snapshot: Snapshot) -> str:
-    return json.dumps({"diagnosis": diagnose(snapshot), **vars(snapshot)}, default=vars)
+    public = {name: value for name, value in vars(snapshot).items() if name != "settings"}
+    return json.dumps({"diagnosis": diagnose(snapshot), **public}, default=vars)

@@ -23,8 +23,8 @@ class Survey:
         self._receiver = receiver
 
     def misfits(self, now: float) -> Iterator[Misfit]:
-        for chain in self._chains:
-            for entry in chain.patch.entries:
+        for number, chain in enumerate(self._chains):
+            for index, entry in enumerate(chain.patch.entries):
                 streams = [self._longest(part.universe) for part in entry.parts]
                 live = [stream for stream in streams if stream]
                 if any(stream.protocol is Protocol.DDP for stream in live):
@@ -32,7 +32,7 @@ class Survey:
                 else:
                     found = self._packed(chain, entry, live) or self._short(chain, entry, live)
                 if found:
-                    yield found
+                    yield replace(found, key=("chains", number, "patch", index))
             if found := self._zeros(chain, now):
                 yield found
 

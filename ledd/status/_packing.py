@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ledd.status._finding import MAX_OF_A_KIND, Finding
+from ledd.status._finding import MAX_OF_A_KIND, Finding, Fix
 from ledd.status._misfits import ZEROS
 from ledd.status._snapshot import Misfit, Snapshot
 from ledd.text import named
@@ -17,7 +17,16 @@ def packing(snapshot: Snapshot) -> Iterator[Finding]:
         for misfit in misfits[:MAX_OF_A_KIND]:
             who = named(misfit.name, misfit.address)
             words = _WORDS[kind](misfit, who, snapshot.numbering.describe(misfit.universes))
-            yield Finding(kind, "warning" if misfit.sure else "info", *words)
+            yield Finding(
+                kind, "warning" if misfit.sure else "info", *words, _fix(misfit), misfit.key
+            )
+
+
+def _fix(misfit: Misfit) -> Fix | None:
+    if not (misfit.write and misfit.key):
+        return None
+    name, value = misfit.write.split(": ")
+    return Fix.of("Make the patch suit the console", (*misfit.key, name), value)
 
 
 def _or_write(misfit: Misfit) -> str:

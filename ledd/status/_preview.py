@@ -30,6 +30,7 @@ def layout(chain: ChainSettings) -> dict[str, Any]:
     return {
         "name": chain.name,
         "pixels": chain.strip.pixels,
+        "color_order": chain.strip.order,
         "entries": [_entry(entry) for entry in chain.patch.entries],
     }
 
@@ -39,6 +40,7 @@ def _entry(entry: Entry) -> dict[str, Any]:
     shows = entry.shows
     return {
         "first_pixel": entry.first_pixel,
+        "color_order": entry.color_order,
         "columns": entry.columns,
         "places": entry.places.tolist(),
         "first": np.where(shows < 0, -1, entry.channels[shows, 0]).tolist(),

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ledd.config import Key, Settings
 from ledd.host import Place
 from ledd.protocols import Numbering, Protocol
 
@@ -105,6 +106,7 @@ class Misfit:
     universes: Sequence[int]
     sure: bool  # there is no innocent reading
     write: str | None  # the key of the patch entry that would suit it, if that harms nothing
+    key: Key | None = None  # of that entry
 
 
 @dataclass(frozen=True)
@@ -133,3 +135,4 @@ class Snapshot:
     unpatched: Sequence[StrayStatus]
     listed: Sequence[ListingStatus]
     misfits: Sequence[Misfit]
+    settings: Settings  # for the fixes; it is not published

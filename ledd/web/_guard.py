@@ -1,13 +1,19 @@
-"""Who may change the lights."""
+"""Who may change the lights, and who the settings."""
 
+import asyncio
 import hmac
 import socket
-from ipaddress import IPv4Address, IPv6Address, ip_address
+import time
+from contextlib import suppress
+from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 from aiohttp import web
 
-_LOCAL_DOMAINS = (".local", ".lan", ".home.arpa", ".internal")  # which nobody can register
+from ledd.config import read_token
+from ledd.web._node import Node
+from ledd.web._penalties import Penalties
+
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Real-IP")
 
 
@@ -18,30 +24,61 @@ def require_same_origin(request: web.Request) -> None:
         raise web.HTTPForbidden(text="this request comes from another site's page\n")
 
 
-def require_control(request: web.Request, token: str | None) -> None:
-    require_same_origin(request)
-    # A stranger can point any public name at us, and its page then passes for the same origin.
-    host = _host_name(request.host)
-    ours = host in ("localhost", socket.gethostname().lower())
-    if token:
-        if not (ours or _address(host) or "." not in host or host.endswith(_LOCAL_DOMAINS)):
-            raise web.HTTPForbidden(text="for the controls, use this machine's address or name\n")
-        _require_token(request, token)
-        return
-    proxied = any(header in request.headers for header in _PROXY_HEADERS)
-    if proxied or not _is_loopback(request.remote or "") or not (ours or _is_loopback(host)):
-        raise web.HTTPForbidden(
-            text="the controls work only at this machine's own localhost;"
-            " set http.token_file to use them from elsewhere\n"
-        )
+class Guard:
+    """Each `require` raises the answer for a caller who may not."""
 
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._token = node.settings.http, node.settings.http.token  # as last read, and by whom
+        self._penalties = Penalties()
 
-def _require_token(request: web.Request, token: str) -> None:
-    scheme, _, given = request.headers.get("Authorization", "").partition(" ")
-    matches = hmac.compare_digest(given.strip().encode(errors="replace"), token.encode())
-    if scheme.lower() != "bearer" or not matches:
-        message = "the controls need the token in http.token_file\n"
-        raise web.HTTPUnauthorized(text=message, headers={"WWW-Authenticate": "Bearer"})
+    async def require_control(self, request: web.Request) -> None:
+        require_same_origin(request)
+        if token := self._current_token():
+            return await self._require_token(request, token)
+        # A stranger can point any public name at us, and its page then passes for the same origin.
+        host = _host_name(request.host)
+        ours = host in ("localhost", socket.gethostname().lower()) or _is_loopback(host)
+        proxied = any(header in request.headers for header in _PROXY_HEADERS)
+        if proxied or not ours or not _is_loopback(request.remote or ""):
+            raise web.HTTPForbidden(
+                text="the controls work only at this machine's own localhost;"
+                " set http.token_file to use them from elsewhere\n"
+            )
+        return None
+
+    async def require_setup(self, request: web.Request) -> None:
+        self.require_setup_on()
+        await self.require_control(request)
+
+    def require_setup_on(self) -> None:
+        if not self._node.settings.http.setup:
+            raise web.HTTPForbidden(text="the settings are locked, as http.setup is off\n")
+
+    def _current_token(self) -> str | None:
+        """From the file, so that `ledd pair --new` shuts the old one out at once."""
+        http = self._node.settings.http
+        if self._token[0] is not http:
+            self._token = http, http.token
+        if http.token_file:
+            with suppress(ValueError):
+                self._token = http, read_token(http.token_file)
+        return self._token[1]
+
+    async def _require_token(self, request: web.Request, token: str) -> None:
+        scheme, _, given = request.headers.get("Authorization", "").partition(" ")
+        matches = hmac.compare_digest(given.strip().encode(errors="replace"), token.encode())
+        right = matches and scheme.lower() == "bearer"
+        if given:
+            wait = self._penalties.turn(request.remote or "", time.monotonic(), wrong=not right)
+            if wait is None:
+                message = "too many wrong tokens have come from this address; wait a moment\n"
+                raise web.HTTPTooManyRequests(text=message, headers={"Retry-After": "2"})
+            await asyncio.sleep(wait)
+        if not right:
+            wrong = ", and this is not it" * bool(given)
+            message = f"the controls need the token in http.token_file{wrong}\n"
+            raise web.HTTPUnauthorized(text=message, headers={"WWW-Authenticate": "Bearer"})
 
 
 def _host_name(header: str) -> str:
@@ -51,13 +88,8 @@ def _host_name(header: str) -> str:
         return header
 
 
-def _address(text: str) -> IPv4Address | IPv6Address | None:
-    try:
-        return ip_address(text)
-    except ValueError:
-        return None
-
-
 def _is_loopback(text: str) -> bool:
-    address = _address(text)
-    return address is not None and address.is_loopback
+    try:
+        return ip_address(text).is_loopback
+    except ValueError:
+        return False

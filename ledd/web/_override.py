@@ -8,9 +8,9 @@ from typing import Any
 from aiohttp import web
 
 from ledd.config import parse_duration, parse_share
-from ledd.light import MAX_OVERRIDE, PATTERNS, Override
+from ledd.light import MAX_OVERRIDE, PATTERNS, Override, find_pattern
 from ledd.output import Writer
-from ledd.web._guard import require_control
+from ledd.web._guard import Guard
 from ledd.web._node import Node
 
 _DEFAULTS = {"pattern": None, "chain": None, "level": 0.25, "seconds": 60, "pixel": 1}
@@ -19,11 +19,12 @@ log = logging.getLogger(__name__)
 
 
 class OverrideRoutes:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, guard: Guard) -> None:
+        self._guard = guard
         self._node = node
 
     async def put(self, request: web.Request) -> web.Response:
-        require_control(request, self._node.settings.http.token)
+        await self._guard.require_control(request)
         try:
             fields = _fields(await request.read())
             writers = self._writers(fields["chain"])
@@ -40,7 +41,7 @@ class OverrideRoutes:
         return web.json_response(fields | {"level": override.level, "seconds": seconds})
 
     async def delete(self, request: web.Request) -> web.Response:
-        require_control(request, self._node.settings.http.token)
+        await self._guard.require_control(request)
         try:
             writers = self._writers(request.query.get("chain"))
         except ValueError as error:
@@ -71,8 +72,8 @@ def _fields(body: bytes) -> dict[str, Any]:
 
 def _override(fields: dict[str, Any], pixels: int) -> Override:
     pattern, level, seconds, pixel = (fields[k] for k in ("pattern", "level", "seconds", "pixel"))
-    if not isinstance(pattern, str) or pattern not in PATTERNS:
-        raise ValueError(f"pattern: use one of {', '.join(PATTERNS)}")
+    if not isinstance(pattern, str) or not find_pattern(pattern):
+        raise ValueError(f"pattern: use one of {', '.join(PATTERNS)}, or a colour as #rrggbb")
     level = parse_share(level) if isinstance(level, str) else level
     if type(level) not in (int, float) or not 0 <= level <= 1:
         raise ValueError('level: use a number from 0 to 1, or a text such as "25%"')

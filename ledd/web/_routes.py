@@ -8,11 +8,13 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 
 from ledd.status import Collector
 from ledd.web._export import ExportRoute
+from ledd.web._guard import Guard
 from ledd.web._live import Live
 from ledd.web._node import Node
 from ledd.web._override import OverrideRoutes
+from ledd.web._setup import SetupRoutes
 
-_MAX_BODY = 4096  # bytes
+_MAX_BODY = 4096  # bytes, until the caller is known
 _STUCK = 2.0  # s without progress that make a writer unhealthy
 _METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
@@ -42,7 +44,8 @@ def make_app(node: Node, live: Live) -> web.Application:
     async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(_HEADERS)
 
-    override = OverrideRoutes(node)
+    guard = Guard(node)
+    override, setup = OverrideRoutes(node, guard), SetupRoutes(node, guard)
     app = web.Application(client_max_size=_MAX_BODY)
     app.add_routes(
         [
@@ -54,6 +57,14 @@ def make_app(node: Node, live: Live) -> web.Application:
             web.get("/api/export/{kind}", ExportRoute(node).get),
             web.put("/api/override", override.put),
             web.delete("/api/override", override.delete),
+            web.get("/api/config", setup.get),
+            web.put("/api/config", setup.put),
+            web.get("/api/page/access", setup.access),
+            web.get("/api/page/schema", setup.schema),
+            web.post("/api/page/draft", setup.draft),
+            web.get("/api/page/versions", setup.versions),
+            web.get("/api/page/versions/{number:[0-9]{1,9}}", setup.version),
+            web.post("/api/page/maps", setup.add_map),
             *(
                 web.get(f"/static/{file.name}", _static(file.name))
                 for file in (files(__package__) / "static").iterdir()

@@ -22,6 +22,8 @@ LEDD = str(Path(sys.executable).with_name("ledd"))
 FAKE_SPI = Path(__file__).with_name("fake_spi.c")
 PATIENCE = 30  # s; only a failure takes this long
 BUS = 1000 + os.getpid() % 9000 * 10  # no real bus, and no other test run's
+TOKEN = "s3cret"
+SETUP = {"token_file": "token", "setup": True}  # as `http`; the file is then made
 
 
 def until(condition, what="the condition", *, meanwhile=None, seconds=PATIENCE):
@@ -92,6 +94,8 @@ class Node:
         for protocol in ("artnet", "sacn", "ddp"):
             if inputs.get(protocol) is not False:
                 inputs[protocol] = {"port": self.ports[protocol]} | inputs.get(protocol, {})
+        if (http or {}).get("setup") and not (token := self.config.with_name("token")).exists():
+            token.write_text(TOKEN)
         http = {"listen": f"127.0.0.1:{self.ports['http']}"} | (http or {})
         document = keys | {"inputs": inputs, "http": http, "chains": list(chains or [chain()])}
         self.config.with_suffix(".new").write_text(yaml.safe_dump(document))
@@ -172,12 +176,17 @@ class Node:
 
     def request(self, route, method="GET", body=None, headers=None):
         """The status and the text of the answer."""
+        answer = self.exchange(route, method, body, headers)
+        return answer.status, answer.text
+
+    def exchange(self, route, method="GET", body=None, headers=None):
         connection = http.client.HTTPConnection(self.address, self.ports["http"], timeout=PATIENCE)
         try:
             self.host.call(connection.connect)
             connection.request(method, route, body, headers or {})
             answer = connection.getresponse()
-            return answer.status, answer.read().decode()
+            answer.text = answer.read().decode()
+            return answer
         finally:
             connection.close()
 

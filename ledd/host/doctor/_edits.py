@@ -4,17 +4,16 @@ New lines go at the end, under a section of their own: there they apply whatever
 ended in, and outweigh what stands above.
 """
 
-import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import unified_diff
 from itertools import count
-from pathlib import Path
 from typing import NamedTuple
 
 from ledd.host._firmware import Firmware
 from ledd.host._machine import Machine
 from ledd.host._result import BootChange
+from ledd.host._saving import NewRights, replace_file
 
 # Debian, unlike Raspberry Pi OS, writes both boot files anew for each kernel, and adds these.
 _KEPT_CONFIG = "/etc/default/raspi-firmware-custom"
@@ -63,12 +62,12 @@ def save_edits(machine: Machine, edits: Iterable[Edit]) -> Iterator[tuple[str, s
         if machine.read(edit.file) != edit.before:
             raise OSError(0, "it has changed meanwhile", edit.file)
         path, backup = machine.path(edit.file).resolve(), None
-        mode = path.stat().st_mode & 0o777 if path.exists() else 0o644
+        like = path.stat() if path.exists() else NewRights(0o644)
         if path.exists():
             names = (f"{edit.file}.before-ledd{f'-{n}' * (n > 1)}" for n in count(1))
             backup = next(name for name in names if not machine.has(name))
-            _write(machine.path(backup), edit.before, mode)
-        _write(path, edit.after, mode)
+            replace_file(machine.path(backup), edit.before.encode(errors="surrogateescape"), like)
+        replace_file(path, edit.after.encode(errors="surrogateescape"), like)
         yield edit.file, backup
 
 
@@ -110,22 +109,3 @@ def _set_argument(text: str, name: str, value: int) -> str:
         kernel, *init = re.split(r"(?= --(?: |$))", first.rstrip(), maxsplit=1)
         first = "".join([f"{kernel} {name}={value}".lstrip(), *init])
     return first + rest
-
-
-def _write(path: Path, text: str, mode: int) -> None:
-    new = path.with_name(f"{path.name}.ledd-new")
-    try:
-        with os.fdopen(os.open(new, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, mode), "wb") as file:
-            file.write(text.encode(errors="surrogateescape"))
-            file.flush()
-            os.fsync(file.fileno())
-        new.replace(path)
-    except OSError as error:
-        if os.access(new, os.F_OK):
-            new.unlink()
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)

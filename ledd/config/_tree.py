@@ -1,4 +1,4 @@
-"""YAML to dicts, lists, strings and None, with the line of every key.
+"""A YAML text as a tree that knows where each value stands.
 
 Scalars stay text, and each key's own reader makes sense of them. That is what keeps `010` ten,
 `1:2:3` a port-address and `no` a name.
@@ -6,7 +6,7 @@ Scalars stay text, and each key's own reader makes sense of them. That is what k
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NoReturn
 
@@ -25,40 +25,56 @@ _HASH_VALUE = re.compile(r" +#[^\s#]")
 _TYPOGRAPHIC = re.compile(r"(?<=[ \[,])[“„‘]([^“”‘’\"\n]*)[”“’](?= *(?:$|[,\]}#]))", re.M)  # noqa: RUF001
 
 
-@dataclass
-class _Node:
-    start: yaml.Mark
-    end: yaml.Mark
+@dataclass(eq=False)
+class Node:
+    line: int  # for an alias, its anchor's
+    span: tuple[int, int]  # in the tree's text
     text: str | None = None  # of a scalar
     plain: bool = False
     mapping: bool = False
-    children: list["_Node"] = field(default_factory=list)  # keys and values in turn
+    flow: bool = False  # in brackets
+    anchor: str | None = None
+    alias: bool = False
+    children: list["Node"] = field(default_factory=list)  # keys and values in turn
 
     @property
-    def line(self) -> int:
-        return self.start.line + 1
+    def pairs(self) -> list[tuple["Node", "Node"]]:
+        return list(zip(self.children[::2], self.children[1::2], strict=True))
+
+    @property
+    def is_block(self) -> bool:
+        return bool(self.children) and not self.flow and not self.alias
+
+    def walk(self) -> Iterator["Node"]:
+        """It and all that is written inside it."""
+        yield self
+        for child in () if self.alias else self.children:
+            yield from child.walk()
 
 
-def read_yaml(text: str, report: Report) -> Value:
+class Tree:
     """Raises ConfigError if the text cannot be followed; other errors go to the report."""
-    return _Reader(text, report).read()
 
-
-class _Reader:
-    def __init__(self, text: str, report: Report) -> None:
-        self._report = report
-        self._anchors: dict[str, _Node] = {}
+    def __init__(self, text: str, report: Report | None = None) -> None:
+        self._report = report or Report("")
+        self._anchors: dict[str, Node] = {}
         self._nodes = self._values = 0
         for number, line in enumerate(text.split("\n"), 1):
             if re.match(r" *\t\s*[^\s#]", line):
                 self._fail(number, "this line is indented with a tab; YAML takes only spaces")
         text = _TYPOGRAPHIC.sub(r'"\1"', text.replace("\t", " "))
-        self._text = _BARE_COLOR.sub(r'\1"\2"', text)  # YAML would take it for a comment
+        self.text = _BARE_COLOR.sub(r'\1"\2"', text)  # YAML would take it for a comment
+        self.root = self._document()
 
-    def read(self) -> Value:
+    def value(self, node: Node | None = None) -> Value:
+        """Of the whole, or of one node: dicts, lists, strings and None."""
+        self._values = 0
+        return self._value(node, ()) if (node := node or self.root) else None
+
+    def _document(self) -> Node | None:
         documents = []
         try:
-            events = yaml.parse(self._text, yaml.SafeLoader)
+            events = yaml.parse(self.text, yaml.SafeLoader)
             for event in events:
                 if isinstance(event, yaml.DocumentStartEvent):
                     node = self._compose(next(events), events, 0)
@@ -66,13 +82,13 @@ class _Reader:
         except yaml.MarkedYAMLError as error:
             self._fail_syntax(error)
         except yaml.reader.ReaderError as error:
-            line = self._text.count("\n", 0, error.position) + 1
+            line = self.text.count("\n", 0, error.position) + 1
             self._fail(line, "this line has a control character; is this a text file?")
         except (ValueError, OverflowError):
             self._fail(1, "a quoted text has an escape that is no character")
         if len(documents) > 1:
             self._fail(documents[1].line, "a second document begins here; remove the --- above")
-        return self._value(documents[0], ()) if documents else None
+        return documents[0] if documents else None
 
     def _fail(self, line: int, message: str) -> NoReturn:
         raise ConfigError(*self._report.errors, Problem(self._report.file, line, message))
@@ -84,36 +100,44 @@ class _Reader:
             message += f" ({error.context} from line {error.context_mark.line + 1})"
         self._fail(line, f"{message}; check the indentation, brackets, quotes and colons")
 
-    def _compose(self, event: yaml.Event, events: Iterator[yaml.Event], depth: int) -> _Node:
+    def _compose(self, event: yaml.Event, events: Iterator[yaml.Event], depth: int) -> Node:
         assert isinstance(event, yaml.NodeEvent) and event.start_mark and event.end_mark
-        node = _Node(event.start_mark, event.end_mark)  # type: ignore[arg-type]
+        start, end = event.start_mark.index, event.end_mark.index
+        node = Node(event.start_mark.line + 1, (start, end), anchor=event.anchor)
         self._nodes += 1
         self._bound(node, depth, self._nodes // 2)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 self._fail(node.line, f"the alias *{event.anchor} has no finished anchor above it")
-            return self._anchors[event.anchor]
+            return replace(self._anchors[event.anchor], span=node.span, alias=True)
         tag = getattr(event, "tag", None)
         if tag and not re.fullmatch(r"tag:yaml.org,2002:(str|int|float|bool|map|seq)", tag):
             self._fail(node.line, f"the tag {tag} means nothing here; remove it or quote the value")
         if isinstance(event, yaml.ScalarEvent):
             node.text, node.plain = event.value, not event.style
+            if event.style in ("|", ">"):  # it ends after its line does
+                end = start + len(self.text[start:end].rstrip())
         else:
             node.mapping = isinstance(event, yaml.MappingStartEvent)
+            node.flow = bool(getattr(event, "flow_style", False))
             while not isinstance(child := next(events), yaml.CollectionEndEvent):
                 node.children.append(self._compose(child, events, depth + 1))
+            assert child.end_mark
+            bracket = node.flow and child.end_mark is not child.start_mark
+            end = child.end_mark.index if bracket else node.children[-1].span[1]
             node.children = _join_decimal_commas(node.children, node.mapping)
+        node.span = start, end
         if event.anchor:
             self._anchors[event.anchor] = node
         return node
 
-    def _bound(self, node: _Node, depth: int, values: int) -> None:
+    def _bound(self, node: Node, depth: int, values: int) -> None:
         if depth > MAX_DEPTH:
             self._fail(node.line, f"nested deeper than the limit of {MAX_DEPTH} levels")
         if values > MAX_VALUES:
             self._fail(node.line, f"more than the limit of {MAX_VALUES} values, counting aliases")
 
-    def _value(self, node: _Node, key: Key, depth: int = 0) -> Value:
+    def _value(self, node: Node, key: Key, depth: int = 0) -> Value:
         self._values += 1
         self._bound(node, depth, self._values)
         self._report.lines.setdefault(key, node.line)
@@ -124,14 +148,14 @@ class _Reader:
         if not node.plain or node.text.lower() not in _NULLS:
             return node.text.strip()
         takes_text = key[-1:] in [("name",), ("to",), ("map",), ("token_file",)]
-        if takes_text and not node.text and _HASH_VALUE.match(self._text, node.end.index):
+        if takes_text and not node.text and _HASH_VALUE.match(self.text, node.span[1]):
             self._report.error(key, f"{key[-1]}: a # begins a comment; put the value in quotes")
         return None
 
-    def _mapping(self, node: _Node, key: Key, depth: int) -> dict[str, Value]:
+    def _mapping(self, node: Node, key: Key, depth: int) -> dict[str, Value]:
         found: dict[str, Value] = {}
-        merged: list[_Node] = []
-        for name_node, value in zip(node.children[::2], node.children[1::2], strict=True):
+        merged: list[Node] = []
+        for name_node, value in node.pairs:
             if name_node.text is None:
                 self._fail(name_node.line, "a key must be a plain word")
             name = name_node.text.strip().lower()
@@ -140,7 +164,9 @@ class _Reader:
             elif name in found:
                 first = self._report.line((*key, name))
                 message = f"{name} is given twice, here and on line {first}; keep one"
-                self._report.errors.append(Problem(self._report.file, name_node.line, message))
+                self._report.errors.append(
+                    Problem(self._report.file, name_node.line, message, (*key, name))
+                )
             else:
                 self._report.lines.setdefault((*key, name), name_node.line)
                 found[name] = self._value(value, (*key, name), depth + 1)
@@ -152,7 +178,7 @@ class _Reader:
         return found
 
 
-def _join_decimal_commas(nodes: list[_Node], mapping: bool) -> list[_Node]:
+def _join_decimal_commas(nodes: list[Node], mapping: bool) -> list[Node]:
     """Inside brackets YAML splits `{gamma: 2,2}` and `[5,2mA, 5,2mA, 9,8mA]` at every comma."""
     touching = [_touch(left, right) for left, right in pairwise(nodes)]
     if not any(touching) or (not mapping and len(nodes) <= 3):
@@ -163,7 +189,9 @@ def _join_decimal_commas(nodes: list[_Node], mapping: bool) -> list[_Node]:
         # In a mapping the fraction stands as a key with no value.
         fraction = not mapping or (at % 2 == 0 and nodes[at + 1].text == "")
         if touching[at - 1] and fraction:
-            joined[-1] = _Node(joined[-1].start, node.end, f"{joined[-1].text},{node.text}", True)
+            whole = joined[-1]
+            span = whole.span[0], node.span[1]
+            joined[-1] = replace(whole, span=span, text=f"{whole.text},{node.text}")
             at += mapping
         else:
             joined.append(node)
@@ -171,6 +199,6 @@ def _join_decimal_commas(nodes: list[_Node], mapping: bool) -> list[_Node]:
     return joined
 
 
-def _touch(left: _Node, right: _Node) -> bool:
+def _touch(left: Node, right: Node) -> bool:
     digits = (left.text or "").isdecimal() and (right.text or "")[:1].isdecimal()
-    return digits and left.plain and right.plain and right.start.index == left.end.index + 1
+    return digits and left.plain and right.plain and right.span[0] == left.span[1] + 1

@@ -1,0 +1,128 @@
+"""`ledd pair`."""
+
+import io
+import os
+import sys
+from contextlib import suppress
+from ipaddress import ip_address
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+from urllib.parse import quote
+
+import typer
+
+from ledd.cli._common import DEFAULT_CONFIG, fail, load_settings, load_token
+from ledd.cli._options import Config
+from ledd.text import printable
+
+if TYPE_CHECKING:
+    from ledd.config import HttpSettings
+
+_MAX_CODES = 3
+_ON_BLACK, _PLAIN = "\x1b[97;40m", "\x1b[0m"  # a light terminal would show the code inverted
+
+
+def pair(
+    config: Config = DEFAULT_CONFIG,
+    new: Annotated[
+        bool, typer.Option("--new", help="Replace the token, which shuts out every paired phone.")
+    ] = False,
+    open_up: Annotated[
+        bool,
+        typer.Option("--open", help="First open the page to the network, with a token and setup."),
+    ] = False,
+) -> None:
+    """Print the link and the QR code that let a phone use the page."""
+    from ledd.config import salvage_http
+    from ledd.host import page_urls
+
+    if open_up:
+        _open(config)
+    if not (http := salvage_http(config)).token_file:
+        load_settings(config)  # a missing or broken file is the better thing to tell
+        fail(f"this node has no token yet; {_how_to_open(config)}")
+    if new:
+        _new_token(http.token_file, config)
+    token = quote(load_token(http.token_file), safe="")
+    links = [f"{url}#token={token}" for url in page_urls(http)]
+    local = ip_address(http.host).is_loopback
+    for number, link in enumerate(links):
+        print(_code(link) * (not local and len(links) - number <= _MAX_CODES) + link)
+    if local:
+        print(f"The page is served to this machine alone. For a phone, {_how_to_open(config)}.")
+    elif not http.setup:
+        print(f"The link gives the tests. For the settings too, {_how_to_open(config)}.")
+    else:
+        print("Scan it with a phone on that network. Whoever has the link can change this node.")
+
+
+def _how_to_open(config: Path) -> str:
+    from ledd.host import Machine
+
+    if config == DEFAULT_CONFIG and Machine().has_service:
+        return "run `sudo make install ARGS=--open` in ledd's checkout"
+    return printable(f"run `ledd pair --open --config {config}`")
+
+
+def _code(link: str) -> str:
+    import segno
+
+    drawn = io.StringIO()
+    blocks = "▀".encode(sys.stdout.encoding, "ignore") != b""
+    segno.make_qr(link, error="l").terminal(drawn, border=2, compact=blocks)
+    before, after = (_ON_BLACK, _PLAIN) if sys.stdout.isatty() else ("", "")
+    return "\n" + "".join(f"{before}{line}{after}\n" for line in drawn.getvalue().splitlines())
+
+
+def _new_token(path: Path, config: Path) -> None:
+    import grp
+    import secrets
+
+    from ledd.editing import Store
+    from ledd.host import NewRights, replace_file
+
+    # Whoever can write in the folder could otherwise choose a file for root to overwrite.
+    if not Store(config).holds(path) and config.parent.stat().st_uid != os.geteuid():
+        fail(f"{path} is outside the config's folder, so write the new token there yourself")
+    rights = NewRights(0o600)
+    with suppress(KeyError):  # the service's group
+        rights = NewRights(0o640, grp.getgrnam("spi").gr_gid) if os.geteuid() == 0 else rights
+    try:
+        file = path.resolve()
+        if file == config.resolve():
+            fail(f"{path} is the config itself; name another token_file")
+        token = f"{secrets.token_hex(16)}\n".encode()
+        replace_file(file, token, file.stat() if file.exists() else rights)
+    except OSError as error:
+        fail(f"cannot write {path}: {error.strerror}{'; use sudo' * bool(os.geteuid())}")
+
+
+def _open(config: Path) -> None:
+    from ledd.config import ConfigError, decode, parse_bytes
+    from ledd.editing import Changed, Store, edit, read_edits
+
+    http, store = load_settings(config).http, Store(config)
+    if not (edits := _opening(http)):
+        return
+    if not http.token_file and not os.path.lexists(token_file := config.with_name("token")):
+        _new_token(token_file, config)
+    try:
+        before = store.read()
+        after = edit(decode(before), read_edits(edits)).encode()
+        parse_bytes(after, config)
+        store.save(after, before)
+    except Changed:
+        fail(f"{config} has just changed, and stays as it is; try again")
+    except (OSError, ValueError, ConfigError) as error:
+        sudo = "; use sudo" * isinstance(error, PermissionError)
+        fail(f"cannot change {config}: {getattr(error, 'strerror', error)}{sudo}")
+    print(printable(f"{config} opens the page now. A running ledd follows at its next reload."))
+
+
+def _opening(http: "HttpSettings") -> list[object]:
+    values = {
+        "listen": ip_address(http.host).is_loopback and f"0.0.0.0:{http.port}",
+        "token_file": not http.token_file and "token",
+        "setup": not http.setup,
+    }
+    return [[["http", name], value] for name, value in values.items() if value]
