@@ -6,39 +6,28 @@ import zipfile
 from itertools import count
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.support import packets
-from tests.support.node import PATIENCE, chain, until
+from tests.support.browser import chromium, watched_page
+from tests.support.node import chain, until
 
-OFFLINE = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]
 FIRST_PIXEL = """canvas => {
     const middle = canvas.height / 2;
     return [...canvas.getContext("2d").getImageData(middle, middle, 1, 1).data].slice(0, 3);
 }"""
 
-expect.set_options(timeout=PATIENCE * 1000)
-
 
 @pytest.fixture(scope="module")
 def browser(tool):
-    path = tool("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+    with chromium(tool("chromium"), "127.0.0.1") as made:
+        yield made
 
 
 @pytest.fixture
 def page(browser, node):
-    with browser.new_context(viewport={"width": 390, "height": 800}) as context:
-        page, faults = context.new_page(), []
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda sent: node.url in sent.url or faults.append(sent.url))
-        yield page
-        assert not faults
+    with watched_page(browser, "127.0.0.1") as made:
+        yield made
 
 
 def test_pixels_change_when_a_sender_does(node, page):
@@ -82,11 +71,11 @@ def test_the_exports_download_or_say_why_not(node, page):
 
 def test_a_button_lights_the_chain_once_the_token_is_given(node, page):
     (node.folder / "token").write_text("s3cret")
-    page.goto(node.start(http={"token_file": "token"}).url)
-    blue = page.get_by_role("button", name="Blue")
-    blue.click()
+    page.goto(node.start(http={"token_file": "token"}).url + "#test")
     page.get_by_label("Token").fill("s3cret")
-    blue.click()
+    page.get_by_role("button", name="Pair").click()
+    expect(page.locator("#pairing")).to_be_hidden()
+    page.get_by_role("button", name="Blue").click()
     node.shows([0, 0, 64] * 2)
     expect(page.locator(".chain .pill")).to_contain_text("test: blue")
     page.get_by_role("button", name="Stop the test").click()
@@ -94,7 +83,7 @@ def test_a_button_lights_the_chain_once_the_token_is_given(node, page):
 
 
 def test_the_order_check(node, page):
-    page.goto(node.start().url)
+    page.goto(node.start().url + "#test")
     expect(page.locator(".chain h3")).to_have_text("c0")
     page.get_by_role("button", name="Colour order").click()
     for step, color in enumerate(("blue", "red", "green"), 1):
@@ -111,7 +100,7 @@ def test_a_name_stays_text_and_fits_a_phone(node, page):
         node.send("sacn", *(packets.sacn(u, b"abc", sequence, name=name) for u in (1, 9)))
 
     page.goto(node.start(chain(name=name), name=name).url)
-    until(lambda: page.locator("main").inner_text().count(name) >= 4, meanwhile=send)
+    until(lambda: page.locator("#show").inner_text().count(name) >= 4, meanwhile=send)
     assert page.locator("main img").count() == 0 and page.title() != "taken"
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 

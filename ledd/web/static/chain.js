@@ -5,6 +5,7 @@ import { element, fill, pill } from "./dom.js";
 const SLOTS = 512;
 const TALLEST = 340; // CSS pixels that a block may take before its dots shrink
 const LARGEST = 26;
+const DROPS = { late: "late", write_error: "failed", superseded: "replaced" };
 
 // A matrix is a block of its own, in the console's order. The rest lie along the wire.
 function blocksOf(layout) {
@@ -84,9 +85,10 @@ export class Chain {
     this.heading = element("div", "row");
     this.pointer = element("p", "pointer quiet", "Point at a pixel for its address.");
     this.figures = element("dl", "figures");
+    this.drops = element("p", "quiet");
     this.blocks = blocksOf(layout).map((block) => new Block(block, (pixel) => this.point(pixel)));
     const picture = element("div", "", ...this.blocks.map((block) => block.canvas));
-    this.card = element("article", "card chain", this.heading, picture, this.pointer, this.figures);
+    this.card = element("article", "card chain", this.heading, picture, this.pointer, this.figures, this.drops);
     this.rgb = new Uint8Array(3 * layout.pixels);
     new ResizeObserver(() => {
       if (picture.clientWidth === this.width || !picture.clientWidth) return;
@@ -141,6 +143,7 @@ export class Chain {
     };
     const pairs = Object.entries(figures);
     fill(this.figures, pairs.flatMap(([name, value]) => [element("dt", "", name), element("dd", "", value)]));
-    this.figures.title = Object.entries(status.dropped).map(([why, count]) => `${why}: ${count}`).join(", ");
+    const drops = Object.entries(status.dropped).filter(([, count]) => count);
+    this.drops.textContent = drops.length ? `Dropped: ${drops.map(([why, count]) => `${count} ${DROPS[why]}`).join(", ")}` : "";
   }
 }

@@ -20,3 +20,19 @@ export function fill(parent, children) {
   });
   while (parent.childNodes.length > children.length) parent.lastChild.remove();
 }
+
+export function button(text, onclick, className = "") {
+  return Object.assign(element("button", className, text), { type: "button", onclick });
+}
+
+// Only for our own words: what stands between backticks is set as code.
+export const withCode = (text) => text.split("`").map((part, n) => (n % 2 ? element("code", "", part) : part));
+
+export function saveAs(name, blob) {
+  const link = Object.assign(element("a", ""), { download: name, href: URL.createObjectURL(blob) });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+export const span = (first, last) => (first === last ? `${first}` : `${first}–${last}`);
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
