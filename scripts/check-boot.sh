@@ -54,6 +54,21 @@ shows() {
     expect "$1" 'inside ledd monitor --for 0.1s | grep "in control"'
     wait $!
 }
+save_over_http() {
+    inside python3 -c '
+import sys
+from urllib.request import Request, urlopen
+url, token = "http://127.0.0.1:9822/api/config", open("/etc/ledd/token").read().strip()
+headers = {"Authorization": f"Bearer {token}", "If-Match": "*"}
+text = urlopen(Request(url, headers=headers)).read().decode().replace(*sys.argv[1:])
+urlopen(Request(url, text.encode(), headers, method="PUT"))' "$@"
+}
+# As the service sees them. Its /tmp and /var/tmp are its own.
+writable() {
+    inside nsenter --target "$pid" --mount setpriv --reuid _ledd --regid spi --clear-groups \
+        find / \( -path /proc -o -path /tmp -o -path /var/tmp \) -prune -o \
+        -type d -writable -prune -print 2>/dev/null
+}
 config=$root/etc/ledd/ledd.yaml
 undisturbed='[ "$(property MainPID)" = "$pid" ]'
 restarted='[ "$(property MainPID)" != "$pid" ] && [ "$(property SubState)" = running ]'
@@ -66,6 +81,10 @@ first_install() {
     expect "it has changed the boot files" 'grep -x dtparam=spi=on "$root/boot/firmware/config.txt" &&
         grep -x "rootwait spidev.bufsiz=65536" "$root/boot/firmware/cmdline.txt"' 1
     expect "and says to reboot" 'tail -n 2 "$work/install.log" | grep "sudo reboot"' 1
+    expect "it ends with a link and its code" 'tail -n 4 "$work/install.log" | grep "9822/#token=$(cat "$root/etc/ledd/token")" &&
+        grep █ "$work/install.log"' 1
+    expect "and announces the page" 'grep "<port>9822<" "$root/etc/avahi/services/ledd.service"' 1
+    expect "only the service's group can read the token" '[ "$(inside stat -c %U:%G:%a /etc/ledd/token)" = root:spi:640 ]' 1
     expect "it has added the rule and the sysctl" 'ls "$root"/etc/udev/rules.d/60-ledd.rules "$root"/etc/sysctl.d/60-ledd.conf' 1
     pid=$(property MainPID)
     expect "it does not run as root" '[ "$(inside ps -o uid= -p "$pid")" -gt 0 ]'
@@ -77,6 +96,9 @@ first_install() {
 
 in_service() {
     pid=$(property MainPID)
+    expect "it saves a config that comes over HTTP" 'save_over_http "pixels: 400" "pixels: 401" &&
+        grep "pixels: 401" "$config" && grep "pixels: 400" "$config.versions/2.yaml"' 1
+    expect "and can write in no other folder" '[ "$(writable)" = /etc/ledd ]' 1
     sed -i 's|/dev/spidev0.0|virtual|' "$config"
     inside systemctl reload ledd
     expect "it reloads in place" "logged reloaded && $undisturbed"
@@ -100,12 +122,14 @@ in_service() {
 uninstall() {
     inside make -s -C /src uninstall >/dev/null
     expect "uninstalling leaves only the config" '[ "$(property LoadState)" = not-found ] && ! inside pgrep -x ledd &&
-        [ "$(cd "$root" && find etc opt usr/local -name "*ledd*" | xargs)" = "etc/ledd etc/ledd/ledd.yaml" ] &&
+        [ "$(cd "$root" && find etc opt usr/local -name "*ledd*" -prune | xargs)" = etc/ledd ] &&
+        ! inside id _ledd && [ -z "$(inside find /etc/ledd ! -user root)" ] &&
         cmp "$work/good.yaml" "$config"' 1
     expect "and can be done twice" 'inside make -C /src uninstall' 1
 }
 
 upgrade() {
+    rm -r "$root/etc/ledd/"*
     # The release's own example, with its map and a token, on buses that need no hardware.
     sed -e 's|/dev/spidev.*|virtual|; s|\[eth0\]|[lo]|; s|10.0.0.0/24|127.0.0.0/8|; s|^http:|&\n  token_file: token|' \
         "$root/old/config/stage.yaml" >"$config"
@@ -134,6 +158,10 @@ upgrade() {
     expect "the upgrade from 0.1.0 succeeds" "install /src && $restarted && ! inside ledd --version | grep 0.1.0" 1
     expect "keeps the config, and one release" 'diff -r "$work/ledd" "$root/etc/ledd" && [ "$(ls "$root/opt/ledd" | wc -l)" = 2 ]' 1
     shows "and the show"
+    expect "it stays as closed as it was" '! save_over_http x x && [ -z "$(pid=$(property MainPID) && writable)" ] &&
+        [ ! -e "$root/etc/avahi/services/ledd.service" ]' 1
+    expect "until it is opened, with its token" 'install /src ARGS=--open && grep "#token=secret" "$work/install.log"' 1
+    expect "and then it saves" 'save_over_http "Stage left" "Stage right" && grep "Stage right" "$config"'
 }
 
 touch "$work/install.log"

@@ -7,9 +7,10 @@ here=$(cd "$(dirname "$0")" && pwd)
 checkout=$(dirname "$here")
 . "$here/paths.sh"
 
-usage='usage: sudo make install ARGS="[--yes] [--chip CHIP] [--pixels COUNT] [--device DEVICE]
-                               [--universe FIRST] [--power-limit CURRENT]"
---yes asks nothing, and makes the changes to the boot files. The others are for a first config.'
+usage='usage: sudo make install ARGS="[--yes] [--open] [--chip CHIP] [--pixels COUNT]
+                               [--device DEVICE] [--universe FIRST] [--power-limit CURRENT]"
+--yes asks nothing, and makes the changes to the boot files. --open lets a phone set up a node
+that was installed closed; a first config is always opened. The others are for a first config.'
 
 install_packages() {
     packages="ca-certificates gcc libc6-dev python3-dev python3-venv"
@@ -56,26 +57,54 @@ build() {
 configure() {
     if [ -e "$config" ] || [ -L "$config" ]; then
         echo "Keeping $config${1:+, so these are not used: $*}"
+        return
     elif [ -t 0 ] && [ -z "$yes" ]; then
         "$release/bin/ledd" init "$@" || fail "there is no config yet; run this again"
     else
         "$release/bin/ledd" init --pixels 300 "$@" || fail "there is no config yet; run this again"
     fi
+    open_page
+    open=
+}
+
+open_page() { "$release/bin/ledd" pair --open >/dev/null || fail "cannot open the page; see above"; }
+
+# Prints the page's port, if the config may be changed from there.
+setup_port() {
+    "$release/bin/ledd" check --json --file-only 2>/dev/null | "$release/bin/python" -I -c '
+import json, sys
+http = json.load(sys.stdin)["http"]
+print(http["port"] if http["setup"] else "")'
+}
+
+# Any other node stays as closed as it was.
+allow_setup() {
+    port=$(setup_port)
+    if [ -z "$port" ]; then
+        rm -f "$announcement"
+        return
+    fi
+    chown "$user" "$folder"
+    for own in "$config.versions" "$folder/maps"; do
+        [ ! -d "$own" ] || chown -h "$user" "$own"
+    done
+    mkdir -p "$(dirname "$announcement")"
+    sed "s/@PORT@/$port/" "$here/avahi.xml" >"$announcement"
 }
 
 # Root can read a map or a token that the service cannot.
 as_the_service() {
     if is_booted && [ -S /run/dbus/system_bus_socket ]; then
         systemd-run --quiet --pipe --collect --wait \
-            -p DynamicUser=yes -p SupplementaryGroups=spi -p ProtectHome=yes "$@" </dev/null
+            -p User="$user" -p Group=spi -p ProtectHome=yes "$@" </dev/null
     else
-        (cd / && setpriv --reuid 65534 --regid 65534 --groups spi "$@")
+        (cd / && setpriv --reuid "$user" --regid spi --clear-groups "$@")
     fi
 }
 
-add_group() {
-    getent group spi >/dev/null || groupadd --system spi 2>/dev/null ||
-        systemd-sysusers --inline 'g spi -'
+add_user() {
+    printf '%s\n' 'g spi -' "u $user -:spi \"ledd pixel controller\"" | systemd-sysusers - 2>/dev/null ||
+        fail "cannot add the user $user"
 }
 
 prepare_kernel() {
@@ -121,11 +150,12 @@ switch_over() {
     done
 }
 
-yes=
+yes= open=
 for word; do
     shift
     case $word in
     -y | --yes) yes=--yes ;;
+    --open) open=yes ;;
     -h | --help) echo "$usage" && exit ;;
     --chip* | --pixels* | --device* | --universe* | --power-limit* | [!-]*) set -- "$@" "$word" ;;
     *) fail "$word is unknown; $usage" ;;
@@ -135,14 +165,22 @@ done
 
 install_packages
 build
+add_user
 configure "$@"
-add_group
 as_the_service "$release/bin/ledd" check --file-only ||
     fail "the service cannot use $config, so nothing has changed. It can read only what the spi" \
         "group or everyone may, and nothing in a home folder. Mend that, and run this again"
 prepare_kernel
 switch_over
+if [ -n "$open" ]; then # only now, as the release before may not know the keys
+    open_page
+    ! is_booted || systemctl kill --kill-whom main --signal HUP ledd
+fi
+allow_setup
 echo "$("$command" --version) is installed. Examining this machine:"
 # What the doctor finds is for the owner to mend, and does not undo the installation.
 [ -t 0 ] || exec </dev/null
-"$command" doctor --fix $yes || true
+PYTHONUNBUFFERED=1 "$command" doctor --fix $yes | tee "$release/doctor.log"
+[ -n "$port" ] || exit 0
+"$command" pair
+! grep -qE '^Reboot|; reboot' "$release/doctor.log" || echo "The boot files have changed, so first: sudo reboot"

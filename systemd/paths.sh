@@ -1,9 +1,12 @@
 # What an installation is made of. Sourced by install.sh and uninstall.sh.
 home=/opt/ledd
 command=/usr/local/bin/ledd
-config=/etc/ledd/ledd.yaml
+folder=/etc/ledd
+config=$folder/ledd.yaml
+user=_ledd # not ledd, which is the dynamic user of a running 0.1.0
 unit=/etc/systemd/system/ledd.service
 rule=/etc/udev/rules.d/60-ledd.rules
+announcement=/etc/avahi/services/ledd.service
 sysctl=/etc/sysctl.d/60-ledd.conf
 
 fail() {

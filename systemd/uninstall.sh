@@ -8,7 +8,11 @@ if [ -e "$unit" ]; then
     ! is_booted || systemctl stop ledd
     systemctl disable --quiet ledd
 fi
-rm -f "$unit" "$rule" "$sysctl"
+rm -f "$unit" "$rule" "$sysctl" "$announcement"
+if getent passwd "$user" >/dev/null; then
+    [ ! -d "$folder" ] || chown -hR --from="$user" root "$folder/"
+    userdel "$user"
+fi
 [ "$(readlink "$command")" != "$home/current/bin/ledd" ] || rm "$command"
 rm -rf "$home/current" "$home"/release-*
 [ ! -d "$home" ] || rmdir --ignore-fail-on-non-empty "$home"
@@ -16,4 +20,4 @@ if is_booted; then
     systemctl daemon-reload
     systemctl reset-failed ledd 2>/dev/null || true
 fi
-echo "ledd is removed. $(dirname "$config") and the boot files are as they were."
+echo "ledd is removed. $folder and the boot files are as they were."

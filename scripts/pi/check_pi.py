@@ -154,7 +154,7 @@ def test_the_first_boot_after_installing_runs_the_show(pi, console):
 def test_the_service_is_confined_and_has_real_time(pi):
     told = pi.sh("""pid=$(systemctl show ledd --value --property MainPID)
         ps -Lo uid,cls,rtprio,comm -p $pid; grep Seccomp: /proc/$pid/status""")
-    assert re.search(r"\d{5} +FF +40 ledd chain", told) and re.search(r"Seccomp:\s+2", told)
+    assert re.search(r"[1-9]\d+ +FF +40 ledd chain", told) and re.search(r"Seccomp:\s+2", told)
 
 
 def test_the_doctor_knows_the_board(pi):
