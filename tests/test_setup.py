@@ -68,6 +68,26 @@ def test_a_save_shows_at_once_with_no_dark_frame_and_outlives_a_restart(node):
     assert node.request("/api/config", headers=KEY) == (200, text)
 
 
+@pytest.mark.parametrize("chip", ["sk9822", "ws2812b"])
+def test_a_new_length_or_order_darkens_only_the_pixels_that_leave(node, chip):
+    node.start(chain(4, chip=chip), http=SETUP).send("sacn", packets.sacn(1, [200] * 30))
+    first = until(lambda: [w.data for w in node.writes()[-1:] if w.data != node.writes()[0].data])
+    began = time.monotonic()
+    for old, new in [("pixels: 4", "pixels: 9"), ("pixels: 9", "pixels: 2\n  color_order: rbg")]:
+        assert swap(node, old, new)[0] == 200
+        written = len(node.writes())
+        until(lambda written=written: len(node.writes()) > written + 2)
+    dark = node.writes()[0].data
+    pixel = slice(0, next(n for n, byte in enumerate(dark) if byte != first[0][n]) + 1)
+    assert {write.data[pixel] for write in node.writes(since=began)} == {first[0][pixel]}
+
+
+def test_a_code_page_is_not_converted_unasked(node):
+    lit(node).config.write_text("# Сцена\n" + node.config.read_text(), "cp1251")
+    text = node.request("/api/config", headers=KEY)[1]
+    assert "not in UTF-8" in draft(node, text=text)["risks"][0]
+
+
 def test_a_file_in_utf_16_is_given_as_text(node):
     text = "# Bühne\n" + lit(node).config.read_text()
     node.config.write_text(text, "utf-16")
@@ -243,13 +263,13 @@ def test_an_upload_replaces_nothing_and_stays_in_its_folder(node):
 
 def test_a_draft_tells_what_would_cut_the_page_off(node):
     lit(node)
-    assert draft(node, [["name"], "x"])["cuts_off"] == []
+    assert draft(node, [["name"], "x"])["risks"] == []
     for key, value, words in [
         (["http", "listen"], "127.0.0.1:1", "no other device"),
         (["http", "setup"], None, "locked"),
         (["inputs", "interfaces"], "eth7", "eth7 alone"),
     ]:
-        (told,) = draft(node, [key, value])["cuts_off"]
+        (told,) = draft(node, [key, value])["risks"]
         assert words in told
 
 

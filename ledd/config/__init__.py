@@ -1,7 +1,7 @@
 """YAML to frozen settings, or to every error with its line. It never looks at the machine."""
 
 from ledd.config._devices import SpiAddress, advise_device, spi_address
-from ledd.config._files import MAX_CONFIG_BYTES, MAX_MAP_BYTES, decode, read_token, tidy
+from ledd.config._files import MAX_CONFIG_BYTES, MAX_MAP_BYTES, decode, is_guessed, read_token, tidy
 from ledd.config._load import load, parse, parse_bytes, salvage_http
 from ledd.config._problems import ConfigError, Key, Problem
 from ledd.config._quantities import parse_color, parse_duration, parse_share
@@ -25,6 +25,7 @@ __all__ = [
     "Value",
     "advise_device",
     "decode",
+    "is_guessed",
     "json_schema",
     "load",
     "parse",

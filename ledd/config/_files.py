@@ -57,14 +57,24 @@ def tidy(text: str) -> str:
 
 def decode(data: bytes, warn: Warn = _unheard) -> str:
     """Raises ValueError with the reason."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if not encoding and b"\0" in data[:2]:  # UTF-16 with no mark
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    encoding = _wide_encoding(data)
     try:
         return data.decode(encoding) if encoding else _decode_unmarked(data, warn)
     except UnicodeDecodeError:
         message = "is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8"
         raise ValueError(message) from None
+
+
+def is_guessed(data: bytes) -> bool:
+    """Whether `decode` must guess at a code page."""
+    return not _wide_encoding(data) and data.decode(errors="ignore").encode() != data
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not marked and b"\0" in data[:2]:  # UTF-16 with no mark
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return marked
 
 
 def _decode_unmarked(data: bytes, warn: Warn) -> str:

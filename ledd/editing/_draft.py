@@ -6,7 +6,17 @@ from difflib import unified_diff
 from ipaddress import ip_address
 from typing import Any
 
-from ledd.config import ChainSettings, ConfigError, Key, Problem, Settings, Tree, decode, tidy
+from ledd.config import (
+    ChainSettings,
+    ConfigError,
+    Key,
+    Problem,
+    Settings,
+    Tree,
+    decode,
+    is_guessed,
+    tidy,
+)
 from ledd.editing._fence import read_fenced
 from ledd.editing._store import Store, tag_of
 from ledd.export import sheet_rows
@@ -15,12 +25,16 @@ from ledd.patch import Entry
 
 _MAX_PROBLEMS = 100
 _MAX_DRAWN = 65_536  # places, in all
+_GUESSED = (
+    "The file is not in UTF-8, and will be saved in it as if it were Windows-1252. If its letters"
+    " look wrong in the text, convert it first."
+)
 
 
 def review(text: str, store: Store, running: Settings) -> dict[str, Any]:
     """Raises OSError or ValueError if the saved file cannot be read."""
     data = store.read()
-    saved = tidy(decode(data))
+    saved, guessed = tidy(decode(data)), is_guessed(data)
     found: dict[str, Any] = {
         "text": text,
         "against": tag_of(data),
@@ -31,7 +45,7 @@ def review(text: str, store: Store, running: Settings) -> dict[str, Any]:
         "errors": [],
         "warnings": [],
         "chains": [],
-        "cuts_off": [],
+        "risks": [],
     }
     with suppress(ConfigError):
         found["document"] = Tree(tidy(text)).value() or {}
@@ -43,7 +57,7 @@ def review(text: str, store: Store, running: Settings) -> dict[str, Any]:
     return found | {
         "warnings": _told([*settings.doubts, *_of_the_machine(settings, store)], store),
         "chains": [_chain(settings, each, drawn <= 2 * _MAX_DRAWN) for each in settings.chains],
-        "cuts_off": list(_cuts_off(running, settings)),
+        "risks": [*_cuts_off(running, settings), *[_GUESSED] * guessed],
         "port": settings.http.port if settings.http.port != running.http.port else None,
     }
 
@@ -93,7 +107,6 @@ def _layout(entry: Entry) -> dict[str, Any]:
 
 
 def _cuts_off(running: Settings, new: Settings) -> Iterator[str]:
-    """What the page must ask about first."""
     before, after = running.http, new.http
     if (after.host, after.port) != (before.host, before.port):
         if ip_address(after.host).is_loopback:

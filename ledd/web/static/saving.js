@@ -16,7 +16,7 @@ export function difference({ diff }) {
   return element("pre", "diff", ...lines);
 }
 
-export const dangers = (draft) => draft.cuts_off.map((words) => element("p", "note warning", ...withCode(words)));
+export const dangers = (draft) => draft.risks.map((words) => element("p", "note warning", ...withCode(words)));
 
 export function question(title, body, agree) {
   const dialog = byId("question");

@@ -141,7 +141,7 @@ async function saveDraft() {
   if (now.tag !== file.tag && draft.diff.length) {
     if (!(await question("The file has changed", [element("p", "", CHANGED), difference(draft)], "Save over it"))) return;
   }
-  if (draft.cuts_off.length && !(await question("This may cut you off", dangers(draft), "Save anyway"))) return;
+  if (draft.risks.length && !(await question("Before you save", dangers(draft), "Save anyway"))) return;
   file = { text: draft.text, tag: await save(draft, now) };
   byId("bar").hidden = true;
 }

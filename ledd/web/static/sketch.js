@@ -52,7 +52,7 @@ export function sheet({ amperes, power_limit: limit, fps, max_fps: most, sheet: 
   const brief = (pixels) => pixels.replace(/^((?:[^,]+, ){2}).+, ([^,]+)$/, "$1…, $2") || "none";
   const lines = rows.slice(0, MAX_ROWS).map((each) => row("td", each.universe, each.artnet, span(each.first_channel, each.last_channel), each.format, brief(each.pixels)));
   if (rows.length > MAX_ROWS) lines.push(row("td", `${rows.length - MAX_ROWS} more`));
-  const current = `${amperes.toFixed(2)} A with every pixel lit${limit ? `, limited to ${limit} A` : ""}`;
+  const current = `${amperes.toFixed(2)}\u00a0A with every pixel lit${limit ? `, limited to ${limit}\u00a0A` : ""}`;
   return element(
     "div",
     "sheet",
