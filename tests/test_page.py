@@ -120,7 +120,7 @@ def test_the_page_alone_mends_a_console_that_is_one_off(node, page):
         node.send("artnet", packets.art_dmx(1, [9] * 6))
 
     page.goto(node.start().url)
-    remedy = page.locator(".finding code").first
+    remedy = page.locator(".finding.error code").first
     until(remedy.is_visible, meanwhile=send)
     key, value = re.fullmatch(r'(\w+): "(.*)"', remedy.inner_text()).groups()
     node.configure(inputs={"artnet": {key: value}})

@@ -232,9 +232,9 @@ def test_a_matrix_is_drawn_as_it_is_typed(node, page):
     expect(page.locator(".field.wrong")).to_contain_text("rows is missing")
     field(page, "Rows").fill("2")
     wire = page.locator(".wiring polyline")
-    expect(wire).to_have_attribute("points", "0,0 1,0 2,0 2,1 1,1 0,1")
+    expect(wire).to_have_attribute("points", "0,0 40,0 80,0 80,40 40,40 0,40")
     field(page, "Wiring").select_option("columns")
-    expect(wire).to_have_attribute("points", "0,0 0,1 1,1 1,0 2,0 2,1")
+    expect(wire).to_have_attribute("points", "0,0 0,40 40,40 40,0 80,0 80,40")
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     save(page)
     node.shows([level for level in (1, 4, 5, 2, 3, 6) for _ in "rgb"])
@@ -276,6 +276,20 @@ def test_a_protocol_turned_off_and_on_again_leaves_no_trace(node, page):
     field(page, "Receive DDP").check()
     expect(page.locator("#text")).to_have_value(before)
     expect(page.locator("#bar")).to_be_hidden()
+
+
+def test_lists_and_tables_are_typed_with_or_without_brackets(node, page):
+    paired(page, node)
+    unfold(page, "More")
+    for name, typed, written in [
+        ("White point", "[100%,92,5%, 80%]", 'white_point: [100%, "92,5%", 80%]'),
+        ("Max current", "5,2mA", 'max_current: "5,2mA"'),
+        ("Light per code", "{3: 15%, 15: 53%}", "3: 15%\n    15: 53%"),
+    ]:
+        field(page, name).fill(typed)
+        expect(page.locator("#text")).to_have_value(re.compile(re.escape(written)))
+    field(page, "Dimming").select_option("hd")
+    save(page)
 
 
 def test_a_new_key_in_the_schema_gets_a_field(node, page):

@@ -1,4 +1,4 @@
-// The config as forms, made from its JSON Schema. It knows no key by name.
+// The config as forms, made from its JSON Schema. A new key needs nothing here.
 //
 // A *key* is the way from the top of the file to a value, as ["chains", 0, "pixels"].
 

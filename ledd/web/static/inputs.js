@@ -14,10 +14,12 @@ function written(value) {
 }
 
 function typed(text, types) {
-  const items = text.match(/\s*\d+,\d[^,]*|[^,]+/g)?.map((item) => item.trim()) ?? []; // 5,2mA is one
+  const listed = text.replace(/^[[{]|[\]}]$/g, ""); // as one would write it in the file
+  const items = listed.match(/\s*\d+,\d[^,]*|[^,]+/g)?.map((item) => item.trim()) ?? []; // 5,2mA is one
   if (!text) return null;
   if (types.includes("object")) return Object.fromEntries(items.map((item) => [...item.split(":"), ""]));
-  return types.includes("array") && items.length > 1 ? items.filter(Boolean) : text;
+  if (!types.includes("array")) return text;
+  return items.length > 1 ? items.filter(Boolean) : listed;
 }
 
 export function checkbox(checked, change) {
