@@ -206,5 +206,6 @@ def _http(section: HttpSection, folder: Path, report: Report) -> HttpSettings:
         except ValueError as error:
             report.error(("http", "token_file"), f"token_file: {path} {error}")
     if section.setup and not path and report.sound(("http",), "token_file"):
-        report.error(("http", "setup"), "setup needs a token_file; `ledd pair --open` makes one")
+        remedy = "name one; or remove setup, and run `ledd pair --open`, which writes both"
+        report.error(("http", "setup"), f"setup needs a token_file; {remedy}")
     return HttpSettings(*section.listen, token, path, section.setup)
