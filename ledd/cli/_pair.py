@@ -46,8 +46,9 @@ def pair(
     token = quote(load_token(http.token_file), safe="")
     links = [f"{url}#token={token}" for url in page_urls(http)]
     local = ip_address(http.host).is_loopback
-    for number, link in enumerate(links):
-        print(_code(link) * (not local and len(links) - number <= _MAX_CODES) + link)
+    drawn = [] if local else links[-_MAX_CODES:]
+    for link in links:
+        print(_code(link) + link if link in drawn else link)
     if local:
         print(f"The page is served to this machine alone. For a phone, {_how_to_open(config)}.")
     elif not http.setup:

@@ -18,7 +18,7 @@ from ledd.config import (
     tidy,
 )
 from ledd.editing._fence import read_fenced
-from ledd.editing._store import Store, tag_of
+from ledd.editing._store import Store
 from ledd.export import sheet_rows
 from ledd.host import Machine, misfits
 from ledd.patch import Entry
@@ -34,11 +34,10 @@ _GUESSED = (
 def review(text: str, store: Store, running: Settings) -> dict[str, Any]:
     """Raises OSError or ValueError if the saved file cannot be read."""
     data = store.read()
-    saved, guessed = tidy(decode(data)), is_guessed(data)
+    saved, drafted = tidy(decode(data)), tidy(text)
     found: dict[str, Any] = {
         "text": text,
-        "against": tag_of(data),
-        "diff": list(unified_diff(saved.splitlines(), tidy(text).splitlines(), n=1))[2:],
+        "diff": list(unified_diff(saved.splitlines(), drafted.splitlines(), n=1))[2:],
         "file_is_running": saved == running.text,
         "read_only": store.why_read_only(),
         "document": None,
@@ -48,7 +47,7 @@ def review(text: str, store: Store, running: Settings) -> dict[str, Any]:
         "risks": [],
     }
     with suppress(ConfigError):
-        found["document"] = Tree(tidy(text)).value() or {}
+        found["document"] = Tree(drafted).value() or {}
     try:
         settings = read_fenced(text.encode(), store, running)
     except ConfigError as error:
@@ -57,7 +56,7 @@ def review(text: str, store: Store, running: Settings) -> dict[str, Any]:
     return found | {
         "warnings": _told([*settings.doubts, *_of_the_machine(settings, store)], store),
         "chains": [_chain(settings, each, drawn <= 2 * _MAX_DRAWN) for each in settings.chains],
-        "risks": [*_cuts_off(running, settings), *[_GUESSED] * guessed],
+        "risks": [*_cuts_off(running, settings), *[_GUESSED] * is_guessed(data)],
         "port": settings.http.port if settings.http.port != running.http.port else None,
     }
 

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from posixpath import normpath
 
@@ -12,20 +13,12 @@ from ledd.host import Machine
 
 def read_fenced(data: bytes, store: Store, running: Settings) -> Settings:
     """Raises ConfigError. A file that is refused is not opened."""
-    earlier = {running.text}
-    with suppress(OSError, ValueError):
-        earlier.add(decode(store.read()))
-    with suppress(OSError, ValueError, IndexError):  # so that a save can be undone
-        earlier.add(decode(store.version(store.versions()[0].number)))
-
-    named: set[tuple[str, Path]] = set()
+    named_before = cache(lambda: _named_before(store, running))
 
     def fence(name: str, path: Path) -> str | None:
         if normpath(path).startswith("/dev/") if name == "device" else store.holds(path):
             return None
-        while earlier:
-            named.update(_named_in(earlier.pop(), store.path))
-        if (name, path) in named:  # by the same key, or a token could be read as a map
+        if (name, path) in named_before():  # by the same key, or a token could be read as a map
             return None
         place = "/dev" if name == "device" else os.path.realpath(store.path.parent)
         return f"{path} is outside {place}; over HTTP, only what is in there can be named anew"
@@ -33,13 +26,18 @@ def read_fenced(data: bytes, store: Store, running: Settings) -> Settings:
     return parse_bytes(data, store.path, Machine().name, fence)
 
 
-def _named_in(text: str, path: Path) -> set[tuple[str, Path]]:
-    named = set()
+def _named_before(store: Store, running: Settings) -> set[tuple[str, Path]]:
+    texts, named = {running.text}, set()
+    with suppress(OSError, ValueError):
+        texts.add(decode(store.read()))
+    with suppress(OSError, ValueError, IndexError):  # so that a save can be undone
+        texts.add(decode(store.version(store.versions()[0].number)))
 
     def note(name: str, file: Path) -> str:
         named.add((name, file))
         return "is not to be read"
 
-    with suppress(ConfigError):
-        parse_bytes(text.encode(), path, fence=note)
+    for text in texts:
+        with suppress(ConfigError):
+            parse_bytes(text.encode(), store.path, fence=note)
     return named

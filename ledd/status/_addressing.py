@@ -167,10 +167,11 @@ def _shift(snapshot: Snapshot, sender: StrayStatus, step: int) -> tuple[str, Fix
     if sources - {(sender.protocol, sender.address)}:  # the config is right for those
         return console, None
     move = f"move the whole patch by one, as from `universe: {first}` to `universe: {first + step}`"
-    fix = move_patch(snapshot, step)
     if sender.protocol is Protocol.ARTNET and numbering.universe_1 + step >= 0:
         address = artnet.format_port_address(numbering.universe_1 + step)
         move = f'write `universe_1: "{address}"` under inputs.artnet'
         fix = renumber(snapshot, step)
+    else:
+        fix = move_patch(snapshot, step)
     reload = snapshot.runs_in.reload_command
     return f"{console} Or, in ledd's config, {move}, and run `{reload}`.", fix
