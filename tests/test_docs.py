@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from ledd.chips import CHIPS
-from ledd.cli._picture import picture
+from ledd.cli._layout_text import picture
 from ledd.config import json_schema, parse
 from ledd.host._models import find_model
 from tests.support.core import settings

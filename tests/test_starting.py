@@ -146,7 +146,7 @@ def broken(*args, **keywords):
     [
         ("ledd.status._diagnosis:addressing", "KeyError", "a bug", True),
         ("ledd.status._misfits:Survey.misfits", "KeyError", "a bug", True),
-        ("ledd.status._camera:_chain", "KeyError", "a bug", False),
+        ("ledd.status._take_snapshot:_chain", "KeyError", "a bug", False),
         ("ledd.web._server:make_app", "FileNotFoundError", "install ledd again", False),
         ("ledd.network._network:Watcher", "OSError(97, 'no netlink')", "is running", True),
         ("ledd.network._network:addresses", "OSError(25, 'odd')", "is running", True),

@@ -94,7 +94,7 @@ def _chain(settings: "Settings", chain: "ChainSettings") -> dict[str, Any]:
 
 
 def _lines(settings: "Settings", chain: "ChainSettings") -> list[str]:
-    from ledd.cli._picture import picture
+    from ledd.cli._layout_text import picture
     from ledd.export import sheet_rows
 
     strip, limit = chain.strip, chain.light.power_limit

@@ -11,10 +11,10 @@ def demo(duration: For = "10min") -> None:
     import logging
 
     from ledd.cli import _logs
-    from ledd.cli._demo_show import show
+    from ledd.cli._demo_run import run_demo
 
     _logs.start(logging.WARNING)
     try:
-        asyncio.run(show(seconds))
+        asyncio.run(run_demo(seconds))
     except OSError as error:
         fail(error)

@@ -15,7 +15,7 @@ from ledd.text import printable
 
 if TYPE_CHECKING:
     from ledd.cli._client import Client
-    from ledd.cli._view import Status
+    from ledd.cli._status_view import Status
 
 
 def monitor(
@@ -61,7 +61,7 @@ def _show(statuses: Iterator["Status | str"], url: str) -> None:
     from rich.live import Live
     from rich.text import Text
 
-    from ledd.cli._view import dashboard, plain_lines
+    from ledd.cli._status_view import dashboard, plain_lines
 
     if not sys.stdout.isatty():
         for status in statuses:

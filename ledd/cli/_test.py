@@ -13,7 +13,7 @@ from ledd.cli._options import Config, For, Level, read_level, read_seconds
 from ledd.text import printable
 
 if TYPE_CHECKING:
-    from ledd.cli._stages import Show, Target
+    from ledd.cli._test_output import Show, Target
 
 _ANSWER = 300.0  # s for which each colour of the order check stays on
 _MEANINGS = {
@@ -39,7 +39,7 @@ def test(
     config: Config = DEFAULT_CONFIG,
 ) -> None:
     """Show a test pattern: through the running daemon, or straight on the bus if there is none."""
-    from ledd.cli._stages import find_stage
+    from ledd.cli._test_output import find_output
     from ledd.light import MAX_OVERRIDE
 
     pattern, share, seconds = _read_pattern(pattern), read_level(level), read_seconds(duration)
@@ -49,19 +49,19 @@ def test(
     if seconds > MAX_OVERRIDE:
         fail(f"--for: a test lasts at most {MAX_OVERRIDE}s", WRONG_CALL)
     try:
-        stage = find_stage(config)
+        output = find_output(config)
     except OSError as error:
         fail(error)
-    chains = [each for each in stage.chains if chain in (None, each.name)]
+    chains = [each for each in output.chains if chain in (None, each.name)]
     if not chains or (pattern == "order" and len(chains) > 1):
-        names = ", ".join(each.name for each in stage.chains)
+        names = ", ".join(each.name for each in output.chains)
         fail(f"--chain: name one of {names}", WRONG_CALL)
     if pixel > (most := max(each.pixels for each in chains)):
         fail(f"there is no pixel {pixel}; the last is {most}", WRONG_CALL)
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)  # so that the pattern ends with us
     try:
-        with suppress(KeyboardInterrupt), stage.open(chain, share, pixel) as show:
+        with suppress(KeyboardInterrupt), output.open(chain, share, pixel) as show:
             if pattern == "order":
                 _check_order(show, chains[0])
             else:
@@ -87,7 +87,7 @@ def _read_pattern(text: str) -> str:
 
 def _stop(config: Path, chain: str | None) -> None:
     from ledd.cli._client import Absent
-    from ledd.cli._stages import find_daemon
+    from ledd.cli._test_output import find_daemon
 
     try:
         client, chains = find_daemon(config)

@@ -9,7 +9,6 @@ from pathlib import Path
 from ledd.config import _files
 from ledd.config._chains import ChainReader
 from ledd.config._devices import VIRTUAL, spi_address
-from ledd.config._doubts import tell_doubts
 from ledd.config._entries import EntryReader
 from ledd.config._problems import ConfigError, Fence, Key, Problem, Report
 from ledd.config._schema import (
@@ -25,6 +24,7 @@ from ledd.config._schema import (
 from ledd.config._settings import ChainSettings, HttpSettings, InputSettings, Settings
 from ledd.config._tree import Tree, Value
 from ledd.config._validate import S, validate
+from ledd.config._warnings import warn_of_slips
 from ledd.patch import Address, Patch, channel_runs
 from ledd.protocols import Numbering, Protocol
 from ledd.sources import Rules
@@ -89,7 +89,7 @@ def _settings(text: str, report: Report, name: str) -> Settings:
     http = _http(file.http, folder, report)
     if report.errors:
         raise ConfigError(*report.errors)
-    tell_doubts(file.chains, chains, report)
+    warn_of_slips(file.chains, chains, report)
     doubts = tuple(sorted(dict.fromkeys(report.warnings), key=lambda each: each[:3]))
     return Settings(file.name or name, inputs, http, chains, doubts, text)
 

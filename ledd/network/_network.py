@@ -17,8 +17,8 @@ from ledd.network._endpoint import Endpoint
 from ledd.network._groups import Groups
 from ledd.network._interfaces import Interface, Watcher
 from ledd.network._multicast import Memberships
-from ledd.network._news import News
 from ledd.network._ports import Place, Ports, open_ports
+from ledd.network._source_log import SourceLog
 from ledd.protocols import Protocol
 from ledd.sources import Receiver
 
@@ -32,8 +32,8 @@ log = logging.getLogger(__name__)
 class Network:
     def __init__(self, lights: Lights) -> None:
         self._framer = Framer()
-        news = News(lambda: self.receiver.rules.numbering)
-        self.receiver: Receiver = Receiver(self._framer, news.tell)
+        source_log = SourceLog(lambda: self.receiver.rules.numbering)
+        self.receiver: Receiver = Receiver(self._framer, source_log.tell)
         self._discovery = Discovery(self.receiver, lights)
         self.dispatcher = Dispatcher(self.receiver, self._discovery)
         self.changing = asyncio.Lock()  # hold from `prepare` to `listen`

@@ -1,8 +1,8 @@
 """Who is sending what: datagrams go in, and each source's claims and levels come out."""
 
+from ledd.sources._burst import Burst, Shape, as_burst
 from ledd.sources._receiver import Receiver
 from ledd.sources._rules import Discard, Origin, Rules
-from ledd.sources._shape import Burst, Shape, as_burst
 from ledd.sources._sink import Claim, Offer, Piece, Sender, Sink
 from ledd.sources._strays import NEXT_DOOR, Stray
 from ledd.sources._stream import Stream

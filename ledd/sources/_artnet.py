@@ -9,20 +9,20 @@
 from collections.abc import Iterable
 
 from ledd.protocols import Numbering, Protocol, artnet
-from ledd.sources._roster import Roster
 from ledd.sources._rules import RECENT, Discard, Origin, Rules, is_behind
 from ledd.sources._strays import Strays
 from ledd.sources._stream import Stream
+from ledd.sources._stream_table import StreamTable
 from ledd.sources._sync import GateKey, Gates
 from ledd.sources._universe import Universe
 
 
 class Artnet:
-    def __init__(self, roster: Roster, gates: Gates, strays: Strays) -> None:
-        self._roster = roster
+    def __init__(self, table: StreamTable, gates: Gates, strays: Strays) -> None:
+        self._table = table
         self._gates = gates
         self._strays = strays
-        self._universes = roster.universes
+        self._universes = table.universes
         self._numbering = Numbering()
         self._priority = 0
         self._ltp = False
@@ -33,7 +33,7 @@ class Artnet:
         for stream in sorted(streams, key=lambda stream: stream.heard):  # LTP: the newest last
             if (stream.priority, stream.ltp) != (self._priority, self._ltp):
                 stream.priority, stream.ltp = self._priority, self._ltp
-                self._roster.restate(stream, now)
+                self._table.restate(stream, now)
 
     def take(
         self, datagram: bytes, origin: Origin, now: float
@@ -48,25 +48,25 @@ class Artnet:
     def cancel_merge(self, universes: Iterable[int], now: float) -> None:
         for number in universes:
             self._universes[number].cancelling_merge = _merges(self._universes[number])
-            self._roster.touch(number, now)
+            self._table.touch(number, now)
 
     def _dmx(
         self, packet: artnet.Dmx, origin: Origin, plain: bytes | None, now: float
     ) -> Discard | None:
-        roster, (port_address, slots, sequence, physical) = self._roster, packet
+        table, (port_address, slots, sequence, physical) = self._table, packet
         number = self._numbering.universe(port_address)
         if not (universe := self._universes.get(number)):
             self._strays.note(Protocol.ARTNET, number, origin, now, channels=len(slots))
             return Discard.UNPATCHED
         universe.packets += 1
-        source = roster.source(Protocol.ARTNET, origin.address)
+        source = table.source(Protocol.ARTNET, origin.address)
         stream = source.streams.get((number, physical)) if source else None
-        if source and roster.is_copy(source, stream, origin, now):
+        if source and table.is_copy(source, stream, origin, now):
             return Discard.DUPLICATE
         if not self._survives(origin.address, universe, now):
             return Discard.MERGE_CANCELLED
         if not stream or stream.timed_out:
-            stream = roster.admit(Protocol.ARTNET, origin, universe, now, physical=physical)
+            stream = table.admit(Protocol.ARTNET, origin, universe, now, physical=physical)
             if not stream:
                 return Discard.TOO_MANY_SOURCES
             stream.ltp = self._ltp
@@ -75,11 +75,11 @@ class Artnet:
         stream.sequence, stream.origin = sequence, origin
         lane = [each for each in universe.streams if each.source is stream.source].index(stream)
         if lane != stream.lane:  # the older one has gone
-            roster.move(stream, stream.source, lane, now)
+            table.move(stream, stream.source, lane, now)
         key = GateKey(Protocol.ARTNET, origin.address)
         stream.wait_at(None if _merges(universe) else self._gates.for_data(key))
-        stream.take(roster.store(stream, 0, slots, self._priority, now), now)
-        roster.settle(stream, plain, slots)
+        stream.take(table.store(stream, 0, slots, self._priority, now), now)
+        table.settle(stream, plain, slots)
         return None
 
     def _survives(self, address: str, universe: Universe, now: float) -> bool:
@@ -87,11 +87,11 @@ class Artnet:
         if universe.cancelling_merge:
             universe.cancelling_merge, universe.sole_artnet_address = False, address
             others = [s for s in universe.streams if s.protocol is Protocol.ARTNET]
-            self._roster.drop([s for s in others if s.address != address], now)
+            self._table.drop([s for s in others if s.address != address], now)
         return universe.sole_artnet_address in (None, address)
 
     def _sync(self, origin: Origin, now: float) -> Discard | None:
-        source = self._roster.source(Protocol.ARTNET, origin.address)
+        source = self._table.source(Protocol.ARTNET, origin.address)
         if source and source.is_elsewhere(origin, now):
             return Discard.DUPLICATE
         if gate := self._gates.for_sync(GateKey(Protocol.ARTNET, origin.address)):

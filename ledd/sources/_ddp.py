@@ -10,11 +10,11 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from ledd.protocols import SLOTS, Protocol, ddp
-from ledd.sources._roster import Roster
 from ledd.sources._rules import Discard, Origin, Rules
 from ledd.sources._sink import Piece
 from ledd.sources._strays import Strays
 from ledd.sources._stream import Source, Stream
+from ledd.sources._stream_table import StreamTable
 from ledd.sources._sync import Gate, GateKey, Gates
 
 _ENOUGH = 3  # packets to know how far a sender's frames reach
@@ -30,8 +30,8 @@ class _Run(NamedTuple):
 
 
 class Ddp:
-    def __init__(self, roster: Roster, gates: Gates, strays: Strays) -> None:
-        self._roster = roster
+    def __init__(self, table: StreamTable, gates: Gates, strays: Strays) -> None:
+        self._table = table
         self._gates = gates
         self._strays = strays
         self._priority = 0
@@ -51,8 +51,8 @@ class Ddp:
         for stream, sent in kept.items():
             if 1 in sent and (sent, self._priority) != (stream.sent, stream.priority):
                 stream.sent, stream.priority = sent, self._priority
-                self._roster.restate(stream, now)
-        self._roster.drop([stream for stream, sent in kept.items() if 1 not in sent], now)
+                self._table.restate(stream, now)
+        self._table.drop([stream for stream, sent in kept.items() if 1 not in sent], now)
 
     def _still_fed(self, stream: Stream) -> bytes:
         """`sent`, less the slots that the sender's bytes no longer reach."""
@@ -76,7 +76,7 @@ class Ddp:
         return packet
 
     def _data(self, packet: ddp.Data, origin: Origin, now: float) -> Discard | None:
-        source = self._roster.source(Protocol.DDP, origin.address)
+        source = self._table.source(Protocol.DDP, origin.address)
         if source and source.is_elsewhere(origin, now):
             return Discard.DUPLICATE
         key, discard = GateKey(Protocol.DDP, origin.address), None
@@ -86,7 +86,7 @@ class Ddp:
             if gate and packet.push and not (gate.held or _is_whole_frame(packet, source)):
                 gate = None  # more of the frame may follow, so it is assembled
             discard = self._spread(packet, origin, gate, now)
-            if source := self._roster.source(Protocol.DDP, origin.address):
+            if source := self._table.source(Protocol.DDP, origin.address):
                 _observe(source, packet)
         if packet.push and (gate := self._gates.for_sync(key)):
             gate.sync(now)
@@ -110,20 +110,20 @@ class Ddp:
             start, stop = max(run.start, offset), min(run.stop, end)
             slot = run.slot + start - run.start
             slots = packet.levels[start - offset : stop - offset]
-            levels = self._roster.store(stream, slot, slots, self._priority, now)
+            levels = self._table.store(stream, slot, slots, self._priority, now)
             closes = stop == self._runs_of[run.universe][-1].stop
             stream.wait_at(gate)
             stream.take(levels, now, Piece(start, slot == stream.sent.find(1), closes))
         return discard
 
     def _stream(self, number: int, origin: Origin, now: float) -> Stream | None:
-        roster = self._roster
-        universe = roster.universes[number]
+        table = self._table
+        universe = table.universes[number]
         universe.packets += 1
-        source = roster.source(Protocol.DDP, origin.address)
+        source = table.source(Protocol.DDP, origin.address)
         stream = source.streams.get((number, 0)) if source else None
         if not stream or stream.timed_out:
-            stream = roster.admit(Protocol.DDP, origin, universe, now)
+            stream = table.admit(Protocol.DDP, origin, universe, now)
         if stream:
             stream.origin = origin
             stream.source.interface, stream.source.heard = origin.interface, now

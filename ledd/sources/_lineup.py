@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from itertools import compress, groupby
 from operator import itemgetter, ne, sub
 
+from ledd.sources._burst import Buffer, Shape
 from ledd.sources._rules import ECHO, LATE
-from ledd.sources._shape import Buffer, Shape
 from ledd.sources._sink import Sink
 from ledd.sources._stream import Stream
 from ledd.sources._universe import Universe

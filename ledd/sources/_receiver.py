@@ -10,13 +10,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from ledd.protocols import Protocol
 from ledd.sources import _timeouts
 from ledd.sources._artnet import Artnet
+from ledd.sources._burst import Buffer, Shape
 from ledd.sources._ddp import Ddp
-from ledd.sources._roster import Roster
 from ledd.sources._rules import Origin, Rules
 from ledd.sources._sacn import Sacn
-from ledd.sources._shape import Buffer, Shape
 from ledd.sources._sink import Offer, Sink
 from ledd.sources._strays import Strays
+from ledd.sources._stream_table import StreamTable
 from ledd.sources._sync import Gates
 from ledd.sources._universe import Event, Universe
 
@@ -29,11 +29,11 @@ Sifter = Callable[[Iterator[bytes], Origin, float], bytes | None]
 class Receiver:
     def __init__(self, sink: Sink, tell: Callable[[Event], None]) -> None:
         self.rules = Rules()
-        self._roster = Roster(sink, tell)
+        self._table = StreamTable(sink, tell)
         self._gates = Gates(sink)
-        self._backlog = self._roster.backlog
-        self.strays = Strays(self._roster.universes)
-        parts = self._roster, self._gates, self.strays
+        self._backlog = self._table.backlog
+        self.strays = Strays(self._table.universes)
+        parts = self._table, self._gates, self.strays
         self.sacn, self.artnet, self.ddp = Sacn(*parts), Artnet(*parts), Ddp(*parts)
 
     def __getitem__(self, protocol: Protocol) -> Sacn | Artnet | Ddp:
@@ -45,14 +45,14 @@ class Receiver:
     def universes(self) -> Mapping[int, Universe]:
         """They are up to date until the next burst."""
         self._backlog.write()
-        return self._roster.universes
+        return self._table.universes
 
     def burst_taker(self, protocol: Protocol) -> BurstTaker:
-        steady = self._roster.steady.get(protocol)
+        steady = self._table.steady.get(protocol)
         return steady.take_whole if steady else lambda shape, buffer, now: False
 
     def sifter(self, protocol: Protocol) -> Sifter:
-        steady = self._roster.steady.get(protocol)
+        steady = self._table.steady.get(protocol)
         return steady.sift if steady else self._sift_nothing
 
     def _sift_nothing(self, datagrams: Iterator[bytes], _: Origin, now: float) -> bytes | None:
@@ -65,10 +65,10 @@ class Receiver:
         if rules != self.rules:  # the same packets may have a place now
             self.strays.heard.clear()
         self.rules = rules
-        self._roster.configure(universes, now)
-        self._gates.obey(rules.synced, self._roster.streams(), now)
+        self._table.configure(universes, now)
+        self._gates.obey(rules.synced, self._table.streams(), now)
         for protocol in Protocol:
-            streams = [stream for stream in self._roster.streams() if stream.protocol is protocol]
+            streams = [stream for stream in self._table.streams() if stream.protocol is protocol]
             self[protocol].configure(rules, streams, now)
         self.strays.expire(now)
 
@@ -79,16 +79,16 @@ class Receiver:
 
     @property
     def deadline(self) -> float:
-        return self._roster.deadline
+        return self._table.deadline
 
     def expire(self, now: float) -> None:
         self._backlog.write()
-        roster = self._roster
-        due = [self._gates.expire(roster.streams(), now), *_timeouts.expire(roster, now)]
-        roster.review(now)
-        roster.deadline = min(now + _ROUND, *due)
+        table = self._table
+        due = [self._gates.expire(table.streams(), now), *_timeouts.expire(table, now)]
+        table.review(now)
+        table.deadline = min(now + _ROUND, *due)
         self.strays.expire(now)
 
     def sync_addresses(self) -> set[int]:
         """Those that sACN sources name in their data."""
-        return {s.gate.key.sync_address for s in self._roster.streams() if s.gate} - {0}
+        return {s.gate.key.sync_address for s in self._table.streams() if s.gate} - {0}

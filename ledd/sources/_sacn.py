@@ -7,10 +7,10 @@
 
 from ledd.protocols import Protocol, sacn
 from ledd.sources import _twins as twins
-from ledd.sources._roster import Roster
 from ledd.sources._rules import RECENT, Discard, Origin, Rules, is_behind
 from ledd.sources._strays import Strays
 from ledd.sources._stream import Stream
+from ledd.sources._stream_table import StreamTable
 from ledd.sources._sync import GateKey, Gates
 from ledd.sources._universe import Universe
 
@@ -20,11 +20,11 @@ _MID_STREAM_WAIT = 1.5  # s, as in ETC's receivers: 0xDD is repeated about once 
 
 
 class Sacn:
-    def __init__(self, roster: Roster, gates: Gates, strays: Strays) -> None:
-        self._roster = roster
+    def __init__(self, table: StreamTable, gates: Gates, strays: Strays) -> None:
+        self._table = table
         self._gates = gates
         self._strays = strays
-        self._universes = roster.universes
+        self._universes = table.universes
         self._obeys_slot_priorities = True
 
     def configure(self, rules: Rules, streams: list[Stream], now: float) -> None:
@@ -32,7 +32,7 @@ class Sacn:
         for stream in () if rules.slot_priorities else streams:
             if stream.slot_priorities is not None or stream.joining_until is not None:
                 stream.slot_priorities = stream.joining_until = None
-                self._roster.restate(stream, now)
+                self._table.restate(stream, now)
 
     def take(self, datagram: bytes, origin: Origin, now: float) -> Discard | None:
         """Raises Malformed."""
@@ -50,18 +50,18 @@ class Sacn:
     def _data(
         self, packet: sacn.Data, origin: Origin, plain: bytes | None, now: float
     ) -> Discard | None:
-        roster = self._roster
+        table = self._table
         if not (universe := self._universes.get(packet.universe)):
             if not (packet.start_code or packet.options & (sacn.PREVIEW | sacn.TERMINATED)):
                 number, name, channels = packet.universe, packet.name, len(packet.slots)
                 self._strays.note(Protocol.SACN, number, origin, now, name=name, channels=channels)
             return Discard.UNPATCHED
         universe.packets += 1
-        if twins.is_copy(packet, origin, universe, roster, now):
+        if twins.is_copy(packet, origin, universe, table, now):
             return Discard.DUPLICATE
-        source = roster.source(Protocol.SACN, origin.address, packet.cid)
+        source = table.source(Protocol.SACN, origin.address, packet.cid)
         stream = source.streams.get((universe.number, 0)) if source else None
-        if source and roster.is_copy(source, stream, origin, now):
+        if source and table.is_copy(source, stream, origin, now):
             return Discard.DUPLICATE
         if stream and (discard := self._count(stream, packet, origin, now)):
             return discard
@@ -69,7 +69,7 @@ class Sacn:
             return Discard.PREVIEW
         if packet.options & sacn.TERMINATED:
             if stream:
-                roster.end(stream, now)
+                table.end(stream, now)
             return None
         prioritises = packet.start_code == sacn.SLOT_PRIORITIES and self._obeys_slot_priorities
         if packet.start_code and not prioritises:
@@ -80,7 +80,7 @@ class Sacn:
             return Discard.TOO_MANY_SOURCES
         if packet.name != stream.raw_name:
             stream.raw_name = packet.name
-            roster.unsettle(stream)
+            table.unsettle(stream)
         if prioritises:
             self._slot_priorities(stream, packet.slots, now)
         else:
@@ -103,14 +103,14 @@ class Sacn:
     def _accept(self, stream: Stream, packet: sacn.Data, origin: Origin, now: float) -> None:
         twins.remember(stream, packet, self._universes[stream.universe], now)
         if origin != stream.origin:
-            self._roster.unsettle(stream)
+            self._table.unsettle(stream)
         stream.sequence, stream.counted, stream.origin = packet.sequence, now, origin
 
     def _admit(
         self, packet: sacn.Data, origin: Origin, universe: Universe, now: float, *, known: bool
     ) -> Stream | None:
         joins_others = not known and universe.is_driven()
-        stream = self._roster.admit(
+        stream = self._table.admit(
             Protocol.SACN, origin, universe, now, cid=packet.cid, name=packet.name
         )
         if stream:
@@ -124,22 +124,22 @@ class Sacn:
         stream.slot_priorities_heard = now
         if priorities != stream.slot_priorities:
             stream.slot_priorities, stream.joining_until = priorities, None
-            self._roster.restate(stream, now)
+            self._table.restate(stream, now)
 
     def _levels(self, stream: Stream, packet: sacn.Data, plain: bytes | None, now: float) -> None:
-        roster, gate = self._roster, None
+        table, gate = self._table, None
         if 0 < packet.sync_address <= sacn.MAX_UNIVERSE:
             key = GateKey(Protocol.SACN, stream.address, packet.cid, packet.sync_address)
             gate = self._gates.for_data(key)
         if gate is not stream.gate:
             stream.wait_at(gate)
-            roster.touch(stream.universe, now)  # there is a multicast group to join
-        stream.take(roster.store(stream, 0, packet.slots, packet.priority, now), now)
+            table.touch(stream.universe, now)  # there is a multicast group to join
+        stream.take(table.store(stream, 0, packet.slots, packet.priority, now), now)
         twinned = twins.may_have_one(stream, self._universes[stream.universe])
-        roster.settle(stream, None if twinned else plain, packet.slots)
+        table.settle(stream, None if twinned else plain, packet.slots)
 
     def _sync(self, packet: sacn.Sync, origin: Origin, now: float) -> Discard | None:
-        source = self._roster.source(Protocol.SACN, origin.address, packet.cid)
+        source = self._table.source(Protocol.SACN, origin.address, packet.cid)
         if source and source.is_elsewhere(origin, now):
             return Discard.DUPLICATE
         address = source.addresses[0] if source else origin.address

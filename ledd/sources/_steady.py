@@ -5,9 +5,9 @@ It does for each what the protocol's rules and `Stream.take` would, and parses n
 
 from collections.abc import Iterator, Mapping
 
+from ledd.sources._burst import Buffer, Shape
 from ledd.sources._lineup import Backlog, Lineup
 from ledd.sources._rules import ECHO, LATE, Origin
-from ledd.sources._shape import Buffer, Shape
 from ledd.sources._sink import Sink
 from ledd.sources._stream import Stream
 from ledd.sources._universe import Universe

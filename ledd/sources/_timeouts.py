@@ -2,59 +2,59 @@
 
 from collections.abc import Iterator
 
-from ledd.sources._roster import SOON, Roster
 from ledd.sources._rules import LIMITS
 from ledd.sources._stream import Stream
+from ledd.sources._stream_table import SOON, StreamTable
 from ledd.sources._universe import Change
 
 _TOGETHER = 0.05  # s
 
 
-def expire(roster: Roster, now: float) -> Iterator[float]:
+def expire(table: StreamTable, now: float) -> Iterator[float]:
     """Yields the times at which to look again."""
-    streams = [stream for stream in roster.streams() if not stream.timed_out]
-    yield from _end_waits([s for s in streams if s.joining_until is not None], roster, now)
+    streams = [stream for stream in table.streams() if not stream.timed_out]
+    yield from _end_waits([s for s in streams if s.joining_until is not None], table, now)
     silent = {stream.source for stream in streams if stream.expires <= now}
     for stream in streams:
         expires = stream.expires
         if stream.source in silent and expires <= now + _TOGETHER:
-            _time_out(stream, roster, now)
+            _time_out(stream, table, now)
         else:
             yield expires
             if stream.slot_priorities is not None:
-                yield from _lapse(stream, roster, now)
-    lost = {stream.universe for stream in roster.streams() if stream.timed_out}
+                yield from _lapse(stream, table, now)
+    lost = {stream.universe for stream in table.streams() if stream.timed_out}
     if lost:
-        roster.drop([s for number in lost for s in roster.universes[number].settled()], now)
+        table.drop([s for number in lost for s in table.universes[number].settled()], now)
         yield now + SOON
 
 
-def _end_waits(joining: list[Stream], roster: Roster, now: float) -> Iterator[float]:
+def _end_waits(joining: list[Stream], table: StreamTable, now: float) -> Iterator[float]:
     ends = {stream: stream.joining_until or now for stream in joining}
     over = {stream.source for stream, end in ends.items() if end <= now}
     for stream, end in ends.items():
         if stream.source in over and end <= now + _TOGETHER:
             stream.joining_until = None
-            roster.restate(stream, now)
+            table.restate(stream, now)
         else:
             yield end
 
 
-def _time_out(stream: Stream, roster: Roster, now: float) -> None:
+def _time_out(stream: Stream, table: StreamTable, now: float) -> None:
     if stream.gate and stream.is_held:  # the last frame before silence always shows
         stream.gate.release(now)
-    roster.universes[stream.universe].lose(stream, Change.TIMED_OUT)
+    table.universes[stream.universe].lose(stream, Change.TIMED_OUT)
     stream.heard, stream.timed_out = stream.alive, True
-    roster.touch(stream.universe, now)
+    table.touch(stream.universe, now)
 
 
-def _lapse(stream: Stream, roster: Roster, now: float) -> Iterator[float]:
+def _lapse(stream: Stream, table: StreamTable, now: float) -> Iterator[float]:
     """Slot priorities that are not repeated give way to the packet's."""
     expires = stream.slot_priorities_heard + LIMITS[stream.protocol].silence
     if expires > now:
         yield expires
     elif stream.heard >= expires:
         stream.slot_priorities = None
-        roster.restate(stream, now)
+        table.restate(stream, now)
     else:  # the levels have stopped as well: the source may be going, not taking more slots
         yield now + SOON

@@ -9,9 +9,9 @@
 from math import inf
 
 from ledd.protocols import sacn
-from ledd.sources._roster import Roster
 from ledd.sources._rules import LATE, RECENT, Origin
 from ledd.sources._stream import Source, Stream
+from ledd.sources._stream_table import StreamTable
 from ledd.sources._universe import Universe
 
 MAX_ADDRESSES = 8  # of one source
@@ -37,12 +37,12 @@ def remember(stream: Stream, packet: sacn.Data, universe: Universe, now: float) 
 
 
 def is_copy(
-    packet: sacn.Data, origin: Origin, universe: Universe, roster: Roster, now: float
+    packet: sacn.Data, origin: Origin, universe: Universe, table: StreamTable, now: float
 ) -> bool:
     """Whether another address of its source has brought this packet. Unites and parts sources."""
     for stream in _elsewhere(packet, origin, universe, now):
         if origin.address not in stream.source.addresses and _age(packet, stream, now) < RECENT:
-            _unite(stream.source, origin.address, roster, now)
+            _unite(stream.source, origin.address, table, now)
             break
     for stream in _elsewhere(packet, origin, universe, now):
         if origin.address in stream.source.addresses:
@@ -51,7 +51,7 @@ def is_copy(
             ahead = (packet.sequence - stream.sequence + 128) % 256 - 128
             if packet.sequence not in stream.recent and 0 < abs(ahead) < LATE:
                 return ahead < 0  # a packet that the other address has lost, or is yet to bring
-            _part(stream.source, origin, roster, now)
+            _part(stream.source, origin, table, now)
     return False
 
 
@@ -79,9 +79,9 @@ def _age(packet: sacn.Data, stream: Stream, now: float) -> float:
     return now - stream.counted if same else inf
 
 
-def _unite(source: Source, address: str, roster: Roster, now: float) -> None:
+def _unite(source: Source, address: str, table: StreamTable, now: float) -> None:
     """On each universe the older stream stays: the other may still be waiting to join."""
-    twin = roster.source(source.protocol, address, source.cid)
+    twin = table.source(source.protocol, address, source.cid)
     addresses = twin.addresses if twin else [address]
     if len(source.addresses) + len(addresses) > MAX_ADDRESSES:
         return
@@ -90,19 +90,19 @@ def _unite(source: Source, address: str, roster: Roster, now: float) -> None:
             source, twin, addresses = twin, source, source.addresses
         shared = source.streams.keys() & twin.streams.keys()
         pairs = [(source.streams[key], twin.streams[key]) for key in shared]
-        roster.drop([max(pair, key=lambda s: (s.timed_out, s.number)) for pair in pairs], now)
+        table.drop([max(pair, key=lambda s: (s.timed_out, s.number)) for pair in pairs], now)
         for stream in list(twin.streams.values()):
-            roster.move(stream, source, 0, now)
+            table.move(stream, source, 0, now)
     source.addresses += addresses
     for each in source.addresses:
-        roster.assign(each, source)
+        table.assign(each, source)
     for stream in source.streams.values():
-        roster.unsettle(stream)
+        table.unsettle(stream)
 
 
-def _part(source: Source, origin: Origin, roster: Roster, now: float) -> None:
+def _part(source: Source, origin: Origin, table: StreamTable, now: float) -> None:
     source.addresses.remove(origin.address)
     other = Source(source.protocol, origin, source.cid, now)
-    roster.assign(origin.address, other)
+    table.assign(origin.address, other)
     for stream in [s for s in source.streams.values() if s.origin.address == origin.address]:
-        roster.move(stream, other, 0, now)
+        table.move(stream, other, 0, now)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ledd.protocols import Protocol, artnet
 from ledd.status._finding import MAX_OF_A_KIND, Finding, Fix, Severity
-from ledd.status._moves import move_patch, move_to, renumber
+from ledd.status._patch_moves import move_patch, move_to, renumber
 from ledd.status._snapshot import Snapshot, StrayStatus
 from ledd.text import named
 

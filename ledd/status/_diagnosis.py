@@ -7,8 +7,8 @@ from typing import TypeVar
 
 from ledd.config import Key
 from ledd.status._addressing import addressing
+from ledd.status._bug_guard import guarded
 from ledd.status._finding import MAX_OF_A_KIND, Finding, Fix
-from ledd.status._guard import guarded
 from ledd.status._packing import packing
 from ledd.status._snapshot import Snapshot, SourceStatus, UniverseStatus
 from ledd.text import named

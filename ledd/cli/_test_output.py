@@ -27,7 +27,7 @@ class Target(NamedTuple):
     color_order: str
 
 
-class Stage(NamedTuple):
+class Output(NamedTuple):
     chains: list[Target]
     # For a chain or all, a level and a pixel. Raises OSError. The pattern ends with the context.
     open: Callable[[str | None, float, int], AbstractContextManager[Show]]
@@ -42,16 +42,16 @@ def find_daemon(config: Path) -> tuple[Client, list[dict[str, Any]]]:
     return Client(http.url, load_token(http.token_file) if http.token_file else None), chains
 
 
-def find_stage(config: Path) -> Stage:
+def find_output(config: Path) -> Output:
     """A running daemon is taken as it runs, whatever has become of its file. Raises OSError."""
     try:
         client, running = find_daemon(config)
     except Absent:
         settings = load_settings(config)
         chains = [Target(c.name, c.strip.pixels, c.strip.order) for c in settings.chains]
-        return Stage(chains, partial(_on_the_bus, settings))
+        return Output(chains, partial(_on_the_bus, settings))
     chains = [Target(c["name"], c["pixels"], c["color_order"]) for c in running]
-    return Stage(chains, partial(_through_daemon, client))
+    return Output(chains, partial(_through_daemon, client))
 
 
 @contextmanager

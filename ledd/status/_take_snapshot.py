@@ -10,7 +10,7 @@ from ledd.network import Network
 from ledd.output import Writer
 from ledd.protocols import Numbering, Protocol
 from ledd.sources import Stray, Stream, Universe
-from ledd.status._guard import guarded
+from ledd.status._bug_guard import guarded
 from ledd.status._misfits import Survey
 from ledd.status._rates import hertz, recent_hertz
 from ledd.status._snapshot import (

@@ -20,7 +20,7 @@ class _Reader(NamedTuple):
     key: Key
 
 
-def tell_doubts(
+def warn_of_slips(
     sections: Sequence[ChainSection], chains: Sequence[ChainSettings], report: Report
 ) -> None:
     """Only of a file with no error, in which every entry has been made."""

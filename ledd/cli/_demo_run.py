@@ -12,7 +12,7 @@ from rich.console import Group
 from rich.live import Live
 
 from ledd.cli._console import Console
-from ledd.cli._view import Status, dashboard, plain_lines, strip
+from ledd.cli._status_view import Status, dashboard, plain_lines, strip
 from ledd.config import parse
 from ledd.daemon import Daemon
 from ledd.protocols import Protocol
@@ -56,7 +56,7 @@ def _comet(seconds: float) -> bytes:
     return bytes((255 * np.exp(-behind / [14, 6, 2])).astype(np.uint8))
 
 
-async def show(seconds: float) -> None:
+async def run_demo(seconds: float) -> None:
     ports = _free_ports()
     daemon = Daemon(parse(_CONFIG.format(pixels=_PIXELS, **ports), Path("demo.yaml")))
     async with daemon.running():

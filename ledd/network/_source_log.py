@@ -21,7 +21,7 @@ _WORDING = {
 log = logging.getLogger(__name__)
 
 
-class News:
+class SourceLog:
     def __init__(self, numbering: Callable[[], Numbering]) -> None:
         self._numbering = numbering
         self._gathered: dict[tuple[Change, Protocol, str, str], set[int]] = {}

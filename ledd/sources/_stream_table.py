@@ -21,7 +21,7 @@ SOON = 0.02  # s to the next round while something is changing
 _MAX_LINGERING = 256  # sources, past which one with no stream is forgotten at once
 
 
-class Roster:
+class StreamTable:
     def __init__(self, sink: Sink, tell: Callable[[Event], None]) -> None:
         self.universes: dict[int, Universe] = {}
         self.backlog = Backlog(self.universes)
