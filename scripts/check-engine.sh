@@ -23,5 +23,5 @@ check() {
 
 "$bin/python" scripts/check_vectors.py
 check address,undefined,float-cast-overflow asan \
-    tests/test_engine.py tests/test_rendering.py tests/test_light.py tests/test_chips.py tests/test_output.py
-check thread tsan tests/test_engine.py
+    tests/engine tests/light tests/chips tests/output
+check thread tsan tests/engine/test_thread.py

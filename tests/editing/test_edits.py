@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from ledd.config import ConfigError
 from ledd.editing import edit, read_edits
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SHARED = """\
 chains:
   - &first   # the model for the rest

@@ -287,7 +287,7 @@ def test_any_value_anywhere_loads_or_is_refused_with_a_place(tmp_path, key, valu
 
 
 @pytest.mark.parametrize(
-    "path", sorted(Path(__file__).parents[1].glob("config/*.yaml")), ids=lambda p: p.name
+    "path", sorted(Path(__file__).parents[2].glob("config/*.yaml")), ids=lambda p: p.name
 )
 def test_the_examples_load_without_a_warning(path):
     assert load(path).warnings == ()

@@ -169,7 +169,7 @@ def test_a_bad_request_leaves_no_traceback(node):
 
 
 def test_the_unit_is_well_confined(tool):
-    unit = Path(__file__).parents[1] / "systemd" / "ledd.service"
+    unit = Path(__file__).parents[2] / "systemd" / "ledd.service"
     line = [
         tool("systemd-analyze", "systemd"),
         "security",
