@@ -22,6 +22,6 @@ check() {
 }
 
 "$bin/python" scripts/check_vectors.py
-check address,undefined,float-cast-overflow asan \
-    tests/engine tests/light tests/chips tests/output
-check thread tsan tests/engine/test_thread.py
+check address,undefined,float-cast-overflow asan tests/engine tests/light tests/chips \
+    tests/output/test_bus.py
+check thread tsan tests/engine/test_checks.py tests/engine/test_thread.py

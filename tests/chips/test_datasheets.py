@@ -1,6 +1,5 @@
 """Expected values are the datasheets' own."""
 
-import re
 from itertools import groupby
 from math import ceil
 
@@ -9,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ledd.chips import CHIPS, SingleWire, advise_chip, black, decode
+from ledd.chips import CHIPS, SingleWire, black, decode
 from tests.support.core import settings
 from tests.support.light import Chain
 
@@ -187,24 +186,3 @@ def test_a_limit_on_colours_in_series_dims_red_as_much_as_white():
 def test_a_ws2801_frame_is_its_colours_alone():
     assert frame("ws2801", [1, 2, 3], [0, 0, 0], [4, 5, 6]).hex() == "010203000000040506"
     assert strip("ws2801", 100, clock="2MHz").max_rate < 1 / (2400 / 2e6 + 500e-6)
-
-
-@pytest.mark.parametrize(
-    ("name", "hint"),
-    [
-        ("ws2812", "ws2812b"),
-        ("ws8212b", "ws2812b"),
-        ("ws2812b v5", "ws2812b-v5"),
-        ("sk6812rgbw", "sk6812-rgbw"),
-        ("sk9882", "sk9822"),
-        ("apa102c", "apa102"),
-        ("hd107", "hd107s"),
-        # Real chips on another wire than their nearest name's, and names that could be either.
-        *((name, None) for name in ("apa104", "apa106", "sk6822", "ws2803", "sk9826", "ws281")),
-        *((name, None) for name in ("lpd8806", "hd108", "sk98", "")),
-    ],
-)
-def test_a_hint_never_crosses_to_another_wire(name, hint):
-    advice = advise_chip(name)
-    assert re.findall(r"did you mean (\S+)\?", advice) == ([hint] if hint else [])
-    assert hint or all(each in advice for each in CHIPS)

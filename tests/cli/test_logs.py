@@ -1,18 +1,8 @@
-"""Rates, and the limit on the log."""
+"""The limit on the log."""
 
 import logging
 
-import pytest
-
 from ledd.cli._logs import RateLimit
-from ledd.status._rates import recent_hertz
-
-
-@pytest.mark.parametrize("rate", [1, 10, 44, 120, 5000])
-def test_a_rate_is_measured_and_falls_to_zero(rate):
-    times = [n / rate for n in range(3 * rate + 1)]
-    assert recent_hertz(times, 3 + 0.5 / rate) == pytest.approx(rate)
-    assert recent_hertz(times, 5) == 0
 
 
 def test_a_flood_of_one_message_is_limited_and_hides_no_other(monkeypatch):

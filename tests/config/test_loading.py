@@ -1,3 +1,5 @@
+"""A file's text to settings, or to errors and warnings with their lines."""
+
 import re
 from pathlib import Path
 

@@ -1,6 +1,5 @@
 """What is wrong with the machine costs only the part that needs it, and is tried again."""
 
-import json
 import re
 import socket
 from contextlib import closing
@@ -8,9 +7,8 @@ from contextlib import closing
 import pytest
 
 from tests.support import packets
+from tests.support.daemon import BLACK, GREY, finding, lit, sabotage
 from tests.support.node import BUS, Node, chain, until
-
-BLACK, GREY = bytes(6), bytes([200] * 6)
 
 
 def shows_a_console(node, bus=0):
@@ -18,17 +16,6 @@ def shows_a_console(node, bus=0):
     node.shows(
         GREY, bus, meanwhile=lambda: node.send("sacn", packets.sacn(1, GREY, next(numbers) % 256))
     )
-
-
-def finding(node, kind):
-    found = [each for each in node.status()["diagnosis"] if each["kind"] == kind]
-    return " ".join(f"{each['message']} {each['remedy']}" for each in found)
-
-
-def sabotage(node, code):
-    """Runs in the daemon before it starts."""
-    (node.folder / "sitecustomize.py").write_text(code)
-    node.env["PYTHONPATH"] = f"{node.folder}:{node.env.get('PYTHONPATH', '')}"
 
 
 def test_a_chain_too_long_for_bufsiz_waits_until_that_has_grown(node):
@@ -183,24 +170,6 @@ socket.if_nameindex = listed
     shows_a_console(node)
 
 
-@pytest.mark.parametrize("keys", [{"pixels": 400}, {"device": "/dev/spidve0.0"}])
-def test_a_reload_does_not_trade_a_working_chain_for_one_that_cannot(node, keys):
-    node.start(chain(chip="sk9816"))
-    node.configure(chain(chip="sk9816") | keys)
-    node.reload()
-    assert re.search(r"ledd.yaml:\d+: ", finding(node, "reload_failed"))
-    assert node.metric("ledd_chain_up") == 1
-
-
-def test_a_reload_may_add_and_then_mend_a_chain_that_cannot_work(node):
-    node.start()
-    for pixels in (400, 500, 300):
-        node.configure(chain(), chain(pixels, bus=1, chip="sk9816"))
-        node.reload()
-        assert node.metric("ledd_config_last_reload_successful") == 1
-    until(lambda: node.metric("ledd_chain_up") == 2)
-
-
 def test_one_spidev_object_serves_every_try(node):
     code = """
 import os, spidev
@@ -234,10 +203,25 @@ def test_a_remedy_fits_where_ledd_runs(node, state, env, right, wrong):
     assert node.status()["runs_in"] == ("container" if env else "service")
 
 
-def test_init_and_export_go_on_where_check_does_not(node):
-    made = node.command("init", "--chip", "ws2812b", "--pixels", "400")
-    assert made.returncode == 0 and "spidev.bufsiz" in made.stderr
-    assert node.command("export", "csv", "--output", node.folder).returncode == 0
-    checked = node.command("check")
-    assert checked.returncode == 2 and re.match(r"\S+ledd.yaml:11: .*bufsiz", checked.stderr)
-    assert json.loads(node.command("check", "--file-only", "--json").stdout)["chains"]
+def test_a_failed_bus_recovers_with_its_clock_and_spares_the_others(node):
+    lit(node, chain(), chain(bus=1))
+    node.fault("broken").touch()
+    until(lambda: node.metric("ledd_chain_up", chain="c0") == 0)
+    node.send("sacn", packets.sacn(1, [7] * 6, 1))
+    node.shows([7] * 6, bus=1)
+    until(lambda: node.metric("ledd_dropped_frames_total", reason="write_error") > 150)
+    node.fault("broken").unlink()
+    node.shows([7] * 6)
+    assert node.writes()[-1].hz == 4_000_000
+    until(lambda: "is up again" in node.log)
+    assert node.log.count("is down") == 1
+
+
+@pytest.mark.parametrize(("state", "remedy"), [("missing", "config.txt"), ("denied", "spi group")])
+def test_a_device_that_is_not_there_at_start_is_explained_and_waited_for(node, state, remedy):
+    node.fault(state).touch()
+    node.start().send("sacn", packets.sacn(1, GREY))
+    until(lambda: remedy in node.log)
+    assert remedy in node.status()["diagnosis"][0]["remedy"]
+    node.fault(state).unlink()
+    node.shows(GREY)

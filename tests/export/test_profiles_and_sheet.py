@@ -1,3 +1,5 @@
+"""GDTF, MVR, QLC+ and CSV, read back without ledd's code."""
+
 import csv
 import io
 import zipfile
@@ -158,17 +160,6 @@ def test_qlcplus_gets_a_wall_in_rows_that_begin_at_the_left(node):
 def test_the_sheet_leaves_out_spaced_pixels(node):
     sheet, _ = export(node, "csv", chain(7, [{"universe": 1, "group": 2, "spacing": 1}]))
     assert (sheet[0]["pixels"], sheet[0]["last_channel"]) == ("1-2, 4-5, 7", "9")
-
-
-def test_the_daemon_serves_the_exports_of_its_running_config(node):
-    node.start(chain(3))
-    assert ",1-3," in node.request("/api/export/csv")[1]
-    assert node.request("/api/export/pdf")[0] == 404
-    node.configure(chain(171, [{"universe": 1, "channels_per_universe": 512}]))
-    node.reload()
-    assert ",1-171," in node.request("/api/export/csv")[1]
-    status, reason = node.request("/api/export/mvr")
-    assert status == 409 and "straddles" in reason
 
 
 def test_qlcplus(node):

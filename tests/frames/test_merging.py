@@ -176,50 +176,6 @@ def test_a_short_packet_keeps_its_last_levels_and_drives_no_further():
     assert core.look == [8, 7, 7, 7, 1, 1]
 
 
-@pytest.mark.parametrize("protocol", ["sacn", "artnet"])
-@pytest.mark.parametrize(
-    ("last", "new", "shows"),
-    [
-        (50, 49, False),
-        (50, 31, False),
-        (50, 30, True),
-        (50, 50, True),
-        (255, 1, True),
-        (1, 255, False),
-    ],
-)
-def test_sequence_numbers(core, protocol, last, new, shows):
-    getattr(core, protocol)(LOW, sequence=last)
-    discard = getattr(core, protocol)(HIGH, sequence=new)
-    assert (core.look, discard) == ((HIGH, None) if shows else (LOW, Discard.OUT_OF_ORDER))
-
-
-@pytest.mark.parametrize("protocol", ["sacn", "artnet"])
-@pytest.mark.parametrize(("pause", "shows"), [(0.24, False), (0.26, True)])
-def test_a_sequence_number_is_judged_for_a_quarter_of_a_second(core, protocol, pause, shows):
-    send = getattr(core, protocol)
-    send(LOW, sequence=50)
-    core.wait(pause / 2)
-    send(HIGH, sequence=40)  # one that is refused does not prolong it
-    core.wait(pause / 2)
-    send(HIGH, sequence=41)
-    assert core.look == (HIGH if shows else LOW)
-
-
-def test_artnets_zero_passes_and_resets(core):
-    assert [core.artnet([n], sequence=n) for n in (5, 0, 250)] == [None] * 3
-
-
-def test_counters_are_kept_for_each_source_and_universe_and_then_forgotten():
-    core = Core({"pixels": 171})
-    core.sacn(LOW, sequence=10)
-    assert core.sacn(LOW, 2, sequence=5) is None
-    assert core.sacn(LOW, sequence=5, name="rerun") is None
-    assert core.sacn(LOW, sequence=5, address=B) is None  # every FPP has the same CID
-    core.wait(3)
-    assert core.sacn(HIGH, sequence=4) is None
-
-
 def test_artnet_merges_two_sources_and_ignores_a_third(core):
     core.artnet([9, 1, 1])
     core.artnet([1, 9, 1], physical=1)

@@ -1,149 +1,21 @@
-"""Multicast, broadcast and discovery, between a desk and a Pi in namespaces of their own."""
+"""What the node answers to ArtPoll, ArtAddress and DDP's queries."""
 
 import json
-import signal
 import socket
 import struct
 import subprocess
 import time
-from contextlib import closing, suppress
-from itertools import count
-from pathlib import Path
+from contextlib import suppress
 
 import pytest
-import sacn
 
 from tests.support import packets
-from tests.support.fleet import fleet
-from tests.support.node import PATIENCE, Node, chain, until
-
-DESK, PI, BROADCAST, MAC = "192.0.2.1", "192.0.2.2", "192.0.2.255", "02:00:00:00:00:42"
-
-
-class Site:
-    """Neither end has a default route."""
-
-    def __init__(self, desk, node):
-        self.desk, self.node, self.pi = desk, node, node.host
-        self.socket = desk.udp("0.0.0.0", 6454)
-        self.socket.settimeout(PATIENCE)
-        self._sequence = count()
-
-    def plug(self, name="eth0", net="192.0.2"):
-        self.desk.cable(name, self.pi, name)
-        self.pi.ip(f"link set {name} address {MAC}")
-        self.desk.address(name, f"{net}.1")
-        self.pi.address(name, f"{net}.2")
-        self.desk.ip(f"route replace 224.0.0.0/4 dev {name}")
-
-    def multicast(self, universe, slots, **fields):
-        datagram = packets.sacn(universe, slots, next(self._sequence) % 256, **fields)
-        self.socket.sendto(datagram, (packets.group(universe), 5568))
-
-    def reaches(self, level):
-        self.node.shows([level] * 6, meanwhile=lambda: self.multicast(1, [level] * 6))
-
-    def ask(self, datagram, replies=1, to=BROADCAST):
-        self.socket.sendto(datagram, (to, 6454))
-        found = []
-        while len(found) < replies:
-            if (reply := self.socket.recv(1024))[8:10] == b"\0\x21":  # not our own broadcast
-                found.append(reply)
-        return found
-
-    def groups(self):
-        table = self.pi.call(Path("/proc/thread-self/net/igmp").read_text)
-        words = [word for word in table.split() if len(word) == 8 and word.endswith("FFEF")]
-        return {int.from_bytes(bytes.fromhex(word[:4]), "little") for word in words}
-
-
-@pytest.fixture
-def unplugged(new_host, tmp_path):
-    with closing(Node(tmp_path, new_host())) as node:
-        site = Site(new_host(), node)
-        with site.socket:
-            yield site
-
-
-@pytest.fixture
-def site(unplugged):
-    unplugged.plug()
-    return unplugged
+from tests.support.node import PATIENCE, chain, until
+from tests.support.site import BROADCAST, MAC, PI
 
 
 def ports(reply):
     return [reply[18] << 8 | reply[19] << 4 | low for low in reply[190 : 190 + reply[173]]]
-
-
-def test_hundreds_of_multicast_universes(site):
-    site.node.start(chain(300, [{"universe": 1, "channels_per_universe": 3}]))
-    for universe in range(1, 301):
-        site.multicast(universe, universe.to_bytes(3))
-        time.sleep(0.0002)
-    site.node.shows(b"".join(universe.to_bytes(3) for universe in range(1, 301)))
-    assert site.node.metric("ledd_packets_total", protocol="sacn") == 300
-
-
-def test_the_sacn_packages_sender_with_multicast_and_sync(site):
-    site.node.start()
-    sender = site.desk.call(sacn.sACNsender, DESK, universeDiscovery=False, sync_universe=7000)
-    sender.manual_flush = True
-    sender.activate_output(1)
-    sender[1].multicast, sender[1].dmx_data = True, (1, 2, 3, 4, 5, 6)
-    site.node.shows(range(1, 7), meanwhile=sender.flush)
-    until(lambda: 7000 in site.groups(), meanwhile=sender.flush)
-    sender.deactivate_output(1)
-    until(lambda: 7000 not in site.groups())
-
-
-def test_an_interface_that_comes_late_changes_or_is_made_again(unplugged):
-    site = unplugged
-    site.node.start(inputs={"interfaces": ["eth0"]})
-    assert "no_interface" in [each["kind"] for each in site.node.status()["diagnosis"]]
-    site.plug()
-    site.reaches(1)
-    site.pi.ip("address flush dev eth0", "link set eth0 down", "link set eth0 up")
-    site.pi.address("eth0", "192.0.2.9")
-    site.reaches(2)
-    site.desk.ip("link delete eth0")
-    site.plug()
-    site.reaches(3)
-    assert "Traceback" not in site.node.log
-
-
-def test_only_the_chosen_interfaces_are_heard_and_a_reload_changes_them(site):
-    site.plug("eth1", "198.51.100")
-    site.node.start(inputs={"interfaces": ["eth0"]})
-    site.socket.sendto(packets.art_dmx(0, [99] * 6), ("198.51.100.255", 6454))
-    site.socket.sendto(packets.art_dmx(0, [1] * 6), (BROADCAST, 6454))
-    site.node.shows([1] * 6)
-    assert site.node.metric("ledd_packets_total", protocol="artnet") == 1
-    site.node.configure(inputs={"interfaces": ["eth1"]})
-    site.node.reload()
-    site.reaches(5)
-
-
-def test_a_silent_group_is_joined_again(site):
-    site.node.start()
-    with site.desk.call(
-        socket.socket, socket.AF_PACKET, socket.SOCK_DGRAM, socket.htons(0x800)
-    ) as tap:
-        tap.settimeout(PATIENCE)
-        group = socket.inet_aton(packets.group(1))
-        # IGMPv3 records: no sources, and this group. Type 4 joins it.
-        began = time.monotonic()
-        while b"\4\0\0\0" + group not in tap.recv(2048) or time.monotonic() < began + 3:
-            assert time.monotonic() < began + PATIENCE
-
-
-def test_a_console_one_off_is_found_by_multicast_too(site):
-    site.node.start()
-
-    def kinds():
-        return [finding["kind"] for finding in site.node.status()["diagnosis"]]
-
-    until(lambda: "off_by_one" in kinds(), meanwhile=lambda: site.multicast(2, [1] * 6))
-    until(lambda: site.groups() == {1, 64214}, meanwhile=lambda: site.multicast(1, [1] * 6))
 
 
 @pytest.mark.parametrize("size", [14, 16, 22])
@@ -299,86 +171,3 @@ def test_a_following_chain_advertises_what_its_wire_carries(site):
     site.node.start(chain(170, timing="follow", fps=10))
     rate = int.from_bytes(site.ask(packets.art_poll())[0][226:228])
     assert rate == pytest.approx(4e6 / (64 + 32 * 170), rel=0.02)
-
-
-def test_a_console_far_off_is_found_by_its_list_of_universes(site):
-    site.node.start()
-    listing = packets.sacn_discovery([41, 42], name="Front of house")
-
-    def announce():
-        site.socket.sendto(listing, (packets.group(64214), 5568))
-
-    said = '"Front of house" (192.0.2.1) says that it sends sACN to universes 41-42'
-    until(lambda: said in site.node.log, meanwhile=announce)
-
-
-@pytest.mark.parametrize("first", ["ledd", "neighbour"])
-@pytest.mark.parametrize(
-    ("address", "options"),
-    [("", []), ("::", []), (PI, []), ("", [socket.SO_REUSEPORT])],
-    ids=["LedFx", "QLC+", "on the address", "OLA"],
-)
-def test_a_sender_on_the_same_pi_shares_the_port_and_takes_no_unicast(
-    site, first, address, options
-):
-    family = socket.AF_INET6 if ":" in address else socket.AF_INET
-    if first == "ledd":
-        site.node.start()
-    with site.pi.call(socket.socket, family, socket.SOCK_DGRAM) as neighbour:
-        for option in (socket.SO_REUSEADDR, *options):
-            neighbour.setsockopt(socket.SOL_SOCKET, option, 1)
-        neighbour.bind((address, 6454))
-        if first == "neighbour":
-            site.node.start()
-        for level, to in enumerate([PI, BROADCAST], 1):
-            site.socket.sendto(packets.art_dmx(0, [level] * 6), (to, 6454))
-            site.node.shows([level] * 6)
-        ours = f"::ffff:{PI}" if ":" in address else PI
-        neighbour.sendto(packets.art_dmx(0, [9] * 6), (ours, 6454))
-        site.node.shows([9] * 6)
-
-
-def test_unicast_levels_and_broadcast_sync_are_read_in_their_order(site):
-    site.node.start()
-    site.socket.sendto(packets.art_dmx(0, [1] * 6), (PI, 6454))
-    site.node.shows([1] * 6)
-    site.node.process.send_signal(signal.SIGSTOP)
-    for level in range(2, 102):
-        site.socket.sendto(packets.art_sync(), (BROADCAST, 6454))
-        site.socket.sendto(packets.art_dmx(0, [level] * 6), (PI, 6454))
-    site.node.process.send_signal(signal.SIGCONT)
-    until(lambda: bytes([100] * 6) in {write.rgb for write in site.node.writes()})
-
-
-def test_a_broadcast_that_comes_by_two_interfaces_shows_once(site):
-    site.plug("wlan0", "198.51.100")
-    site.node.start()
-    site.node.process.send_signal(signal.SIGSTOP)  # so that no stall of ours comes between them
-    for net in ("192.0.2", "198.51.100"):
-        with site.desk.udp(DESK) as sock:
-            sock.sendto(packets.art_dmx(0, [int(net[2])] * 6), (f"{net}.255", 6454))
-    site.node.process.send_signal(signal.SIGCONT)
-    until(lambda: site.node.metric("ledd_packets_discarded_total", reason="duplicate") == 1)
-
-
-def test_eight_nodes_show_one_frame_and_a_restart_disturbs_no_other(new_host, tmp_path):
-    new_host()
-
-    def in_step(indexes, since):
-        shown = [set(show.shown(index, since)) - {0} for index in indexes]
-        return len(set.intersection(*shown)) >= 10
-
-    with fleet(tmp_path, 8) as show:
-        until(lambda: in_step(range(8), 0))
-        began = time.monotonic()
-        show.nodes[0].stop(9)
-        show.start(0)
-        restarted = time.monotonic()
-        until(lambda: in_step(range(8), restarted))
-        for index, node in enumerate(show.nodes[1:], 1):
-            shown = show.shown(index, began)
-            assert None not in shown and list(shown) == sorted(shown) and 0 not in shown
-            assert all(at >= show.synced[number] for number, at in shown.items())
-            status = node.status()
-            assert [u["universe"] for u in status["universes"]] == [2 * index + 1, 2 * index + 2]
-            assert status["protocols"]["sacn"]["discarded"]["unpatched"] == 0

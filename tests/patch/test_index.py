@@ -1,3 +1,5 @@
+"""Which channel each pixel reads."""
+
 import random
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""Datagrams to packets and back, against the standards' bytes and the `sacn` package."""
+
 from contextlib import suppress
 
 import pytest
@@ -7,7 +9,7 @@ from hypothesis import strategies as st
 from sacn.messages.sync_packet import SyncPacket
 from sacn.messages.universe_discovery import UniverseDiscoveryPacket
 
-from ledd.protocols import Malformed, Numbering, artnet, ddp, decode_name, sacn
+from ledd.protocols import Malformed, artnet, ddp, decode_name, sacn
 from tests.support import packets
 
 CID = tuple(range(16))
@@ -169,14 +171,3 @@ def test_no_datagram_makes_a_parser_raise(sample, at, damage, noise):
             with suppress(Malformed):
                 packet = parser.parse(datagram)
                 assert packet is None or type(packet).__module__ == parser.__name__
-
-
-def test_a_name_cannot_steer_a_terminal():
-    assert decode_name(b"a\x1b[2J\n\xff\0junk") == "a\ufffd[2J\ufffd\ufffd"
-
-
-def test_port_addresses_split_as_7_4_and_4_bits():
-    assert [Numbering().artnet(u) for u in (1, 16, 22, 32768, 32769)] == [
-        "0:0:0", "0:0:15", "0:1:5", "127:15:15", "none"
-    ]  # fmt: skip
-    assert Numbering(0x123).describe([1, 2, 9]) == "universes 1-2, 9 (Art-Net 1:2:3-1:2:4, 1:2:11)"

@@ -1,34 +1,14 @@
-"""Advice that can be trusted: each finding is said when it is true, and its remedy works."""
+"""Each finding is said only when it is true, and its remedy works."""
 
 import re
 from functools import partial
-from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ledd.host import Place
-from ledd.network._dispatch import Counts
-from ledd.protocols import Protocol
-from ledd.status import diagnose, take_snapshot
 from tests.support.core import Core
-
-OTHER = "192.0.2.9"
-RED, AMBER = bytes([200, 0, 0]), bytes([200, 100, 10])
-
-
-def findings(core, refused=None):
-    counts = {protocol: Counts(packets=1) for protocol in Protocol}
-    network = SimpleNamespace(
-        receiver=core.receiver,
-        dispatcher=SimpleNamespace(counts=counts, refused=refused),
-        interfaces=["eth0"],
-        missing_interfaces=[],
-        faults={},
-        drops=lambda _: 0,
-    )
-    return diagnose(take_snapshot(core.settings, network, [], core.now, runs_in=Place.SERVICE))
+from tests.support.findings import AMBER, OTHER, RED, cut, findings, keep, on
 
 
 def said(core, kind):
@@ -39,22 +19,6 @@ def said(core, kind):
 
 def advice(core):
     return " ".join(each.remedy for each in findings(core))
-
-
-def on(universe, pixels=1, **keys):
-    return {"pixels": pixels, "patch": [{"universe": universe} | keys]}
-
-
-def keep(core, protocol, universes, seconds=0.2, **fields):
-    """`universes` has the slots of each, or is a list of those that get one red pixel."""
-    slots = universes if isinstance(universes, dict) else dict.fromkeys(universes, RED)
-    send = getattr(core, protocol)
-    core.wait(seconds, *(partial(send, each, u, **fields) for u, each in slots.items()))
-
-
-def cut(levels, size, pad=0):
-    starts = range(0, len(levels), size)
-    return {n: levels[at : at + size].ljust(pad, b"\0") for n, at in enumerate(starts, 1)}
 
 
 @given(st.randoms(use_true_random=True))

@@ -8,8 +8,8 @@ import pytest
 
 from ledd.config import parse
 from ledd.editing import edit, read_edits
-from tests.status.test_findings import AMBER, OTHER, RED, cut, findings, keep, on
 from tests.support.core import Core
+from tests.support.findings import AMBER, OTHER, RED, cut, findings, keep, on
 
 
 def fix_of(core, kind, refused=None):

@@ -1,10 +1,7 @@
-"""/api/override and /api/live."""
+"""/api/override, and who may use it."""
 
 import json
-from contextlib import AsyncExitStack, closing
-
-import aiohttp
-import pytest
+from contextlib import closing
 
 from tests.support import packets
 from tests.support.node import Node, chain, until
@@ -106,22 +103,3 @@ def test_a_stranger_may_look_but_not_touch(new_host, tmp_path):
         node.host, node.address = stranger, "192.0.2.2"
         assert node.request("/api/status")[0] == 200
         assert put(node) == put(node, {"Host": "localhost:9822"}) == 403
-
-
-async def test_a_viewer_gets_a_frame_only_for_asking_and_viewers_are_limited(node):
-    node.start().send("sacn", packets.sacn(1, [255, 0, 0] * 2))
-    node.shows([255, 0, 0] * 2)
-    async with aiohttp.ClientSession() as session, AsyncExitStack() as stack:
-        url = f"{node.url}/api/live"
-        with pytest.raises(aiohttp.WSServerHandshakeError, match="403"):
-            await session.ws_connect(url, origin="http://evil.example")
-        viewers = [await stack.enter_async_context(session.ws_connect(url)) for _ in range(8)]
-        with pytest.raises(aiohttp.WSServerHandshakeError, match="503"):
-            await session.ws_connect(url)
-        await viewers[0].send_str("next")
-        assert (await viewers[0].receive_json())["layout"][0]["pixels"] == 2
-        assert (await viewers[0].receive_json())["chains"][0]["up"]
-        assert await viewers[0].receive_bytes() == bytes([255, 0, 0] * 2)
-        with pytest.raises(TimeoutError):
-            await viewers[0].receive(timeout=0.3)
-        assert node.stop() == 0

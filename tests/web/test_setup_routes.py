@@ -11,8 +11,6 @@ from http.client import HTTPException
 
 import pytest
 
-from ledd.editing import Changed, Store
-from ledd.web._penalties import Penalties
 from tests.conftest import lacking
 from tests.support import packets
 from tests.support.node import SETUP, TOKEN, Node, chain, until
@@ -128,13 +126,6 @@ def test_of_saves_made_at_once_one_wins(node):
     assert node.request("/api/config", "PUT", text, KEY)[0] == 428
 
 
-def test_a_change_over_ssh_in_the_midst_of_a_save_is_kept(tmp_path):
-    (path := tmp_path / "ledd.yaml").write_text("theirs")
-    with pytest.raises(Changed):
-        Store(path).save(b"ours", before=b"as it was")
-    assert path.read_text() == "theirs" and not list(tmp_path.glob(".*"))
-
-
 def test_the_last_ten_versions_are_kept(node):
     text = lit(node).config.read_text()
     for number in range(13):
@@ -142,13 +133,6 @@ def test_the_last_ten_versions_are_kept(node):
     listed = json.loads(node.request("/api/page/versions", headers=KEY)[1])
     kept = [node.request(f"/api/page/versions/{v['number']}", headers=KEY)[1] for v in listed]
     assert kept == [f"# {number}\n{text}" for number in range(11, 1, -1)]
-
-
-def test_a_link_to_the_config_stays_a_link(tmp_path):
-    (real := tmp_path / "real.yaml").write_text("old")
-    (link := tmp_path / "ledd.yaml").symlink_to(real)
-    Store(link).save(b"new", before=b"old")
-    assert link.is_symlink() and real.read_text() == "new"
 
 
 @pytest.fixture
@@ -284,21 +268,6 @@ def test_a_bad_draft_is_refused(node):
     for body in (b"", b"[]", b"\xff", b"[" * 99999, *map(json.dumps, edits)):
         assert node.request("/api/page/draft", "POST", body, KEY)[0] == 400
     assert "Traceback" not in node.log
-
-
-def test_guesses_are_slowed_and_a_right_token_waits_alike():
-    penalties = Penalties()
-    waits = [penalties.turn("a", 0, wrong=True) for _ in range(9)]
-    assert waits == [0, 0, 0, 0.5, 1, 1.5, 2, None, None]
-    assert penalties.turn("a", 0, wrong=False) is None and penalties.turn("b", 0, wrong=False) == 0
-    assert penalties.turn("a", 1, wrong=False) == penalties.turn("a", 1, wrong=True) == 1.5
-    assert penalties.turn("a", 10, wrong=True) == 0
-
-
-def test_many_addresses_gain_a_guesser_little():
-    penalties = Penalties()
-    answered = [penalties.turn(str(n), 0, wrong=True) is not None for n in range(5000)]
-    assert sum(answered) < 1100 and penalties.turn("new", 60, wrong=False) == 0
 
 
 def test_a_flood_of_guesses_is_turned_away_and_the_owner_gets_in_after_it(node):

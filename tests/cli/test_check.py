@@ -1,0 +1,61 @@
+"""`ledd check`."""
+
+import json
+import re
+
+import pytest
+
+from tests.support.commands import ledd
+from tests.support.node import chain
+
+
+@pytest.mark.parametrize(
+    ("chip", "amperes"), [("sk9822", 18.3), ("sk6812-rgbw", 24.3), ("ws2815", 5.13)]
+)
+def test_the_worst_current_counts_unpatched_pixels(node, chip, amperes):
+    node.configure(chain(300, [{"universe": 1, "pixels": 100}], chip=chip, device="virtual"))
+    assert f"{amperes:.2f} A at worst" in ledd("check", node.config).stdout
+
+
+def test_check_prints_the_sheet_the_rate_and_the_current(node):
+    node.configure(chain(1024, clock="1MHz"))
+    text = node.command("check").stdout
+    assert (
+        "carries 30.0" in text
+        and "62.46 A" in text
+        and re.search(r"7 +0:0:6 +1-12 +rgb +1021-1024", text)
+    )
+    (report,) = json.loads(node.command("check", "--json").stdout)["chains"]
+    assert (report["max_fps"], report["worst_case_amperes"], len(report["patch"])) == (
+        29.99,
+        62.464,
+        7,
+    )
+
+
+def test_check_draws_where_each_pixel_lies(node):
+    small = {"universe": 1, "matrix": {"columns": 4, "rows": 3, "start": "bottom-left"}}
+    large = {"universe": 2, "matrix": {"columns": 20, "rows": 2}}
+    ring = {"universe": 5, "rotate": 2, "spacing": 1, "pixels": 6}
+    node.configure(chain(60, [small, large, ring, {"universe": 6}]))
+    assert node.command("check").stdout.partition("59-60\n")[2].splitlines()[:10] == [
+        "  As the console sends it from universe 1, pixel 1 is at row 3, column 1 of 4 x 3",
+        "     9 10 11 12",
+        "     8  7  6  5",
+        "     1  2  3  4",
+        "  As the console sends it from universe 2, pixel 13 is at row 1, column 1 of 20 x 2",
+        "    13 14 15 16  ~ 29 30 31 32",
+        "    52 51 50 49  ~ 36 35 34 33",
+        "  As the console sends it from universe 5, pixel 53 is at place 5 of 6",
+        "    55  - 57  - 53  -",
+        "",
+    ]
+
+
+def test_init_and_export_go_on_where_check_does_not(node):
+    made = node.command("init", "--chip", "ws2812b", "--pixels", "400")
+    assert made.returncode == 0 and "spidev.bufsiz" in made.stderr
+    assert node.command("export", "csv", "--output", node.folder).returncode == 0
+    checked = node.command("check")
+    assert checked.returncode == 2 and re.match(r"\S+ledd.yaml:11: .*bufsiz", checked.stderr)
+    assert json.loads(node.command("check", "--file-only", "--json").stdout)["chains"]

@@ -1,0 +1,120 @@
+"""The programs and levels that the engine refuses."""
+
+import struct
+from math import inf, nan
+from random import Random
+
+import numpy as np
+import pytest
+
+from ledd.engine import Cue, Film, Renderer
+from tests.support.programs import program
+
+
+def changed(made, **fields):
+    parts = (p._replace(**{k: v for k, v in fields.items() if k in p._fields}) for p in made)
+    return made._make(parts)
+
+
+def floats(*values):
+    return np.array(values, np.float32).tobytes()
+
+
+def words(*values):
+    return np.array(values, np.uint32).tobytes()
+
+
+FILM = {"film": floats(*[0] * 6), "film_starts": words(0), "film_mask": floats(1, 1)}
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"pixels": 0, "indexes": b""},
+        {"pixels": 3},
+        {"colors": 4},
+        {"rows": 2},
+        {"fine": True},
+        {"dimmer": True},
+        {"indexes": words(0, 1, 2, 3, 4, 514)},
+        {"indexes": bytes(25)},
+        {"curve": floats(1)},
+        {"curve": floats(2, 0)},
+        {"gains": floats(1, 1, nan)},
+        {"gains": floats(1, 1)},
+        {"fade_to": b""},
+        {"fade_seconds": -1},
+        FILM | {"film_starts": words(1)},
+        FILM | {"film": floats(*[0] * 3)},
+        FILM | {"film_until": inf},
+        FILM | {"film_mask": floats(1)},
+        {"section_ends": b""},
+        {"section_ends": words(3)},
+        {"section_ends": words(1, 2)},
+        {"takes_white": bytes([1])},
+        {"spare_amperes": 0},
+        {"amperes": b""},
+        {"in_series": True},
+        {"code": 0},
+        {"codes": bytes([32])},
+        {"code_gains": floats(*[1] * 31)},
+        {"grain": 3},
+        {"verbatim": True},
+        {"places": bytes([0, 1, 3])},
+        {"symbols": bytes(1020)},
+        {"clock_hz": 0},
+        {"rest": nan},
+        {"period": nan},
+    ],
+    ids=lambda fields: " ".join(fields),
+)
+def test_a_program_that_does_not_hold_together_is_refused(fields):
+    Renderer(sound := program(dimming="hd"))
+    with pytest.raises(ValueError, match=r"the engine requires|in the middle"):
+        Renderer(changed(sound, **fields))
+
+
+@pytest.mark.parametrize(
+    ("levels", "arrived", "cue"),
+    [
+        (bytes(511), 0, Cue()),
+        (bytes(513), 0, Cue()),
+        (bytes(512), inf, Cue()),
+        (bytes(512), 0, Cue(master=1.5)),
+        (bytes(512), 0, Cue(fade_ends=bytes(8))),
+        (bytes(512), 0, Cue(fade_ends=struct.pack("2d", 0, nan))),
+    ],
+    ids=range(6),
+)
+def test_levels_that_do_not_fit_are_refused(levels, arrived, cue):
+    with pytest.raises(ValueError, match="the engine requires"):
+        Renderer(program()).post(levels, 1, arrived, cue)
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_whatever_program_passes_the_checks_renders_a_frame_of_its_length(seed):
+    """This is mostly for the sanitizers."""
+    random, renderer = Random(seed), None
+    patch = [{"universe": 1, "pixels": 4, "brightness": "50%"}]
+    made = program(9, patch=patch, dimming="hd", dither=True, interpolate=True, power_limit="50mA")
+    made = made._replace(film=Film(floats(*[0.5] * 30), words(0, 1), floats(*[1] * 9), 20, 0, 0.1))
+    fields = [item for part in made for item in part._asdict().items()]
+    for name, value in random.choices(fields, k=60):
+        if isinstance(value, bytes):
+            value = random.choice([value[4:], value * 2, value[::-1], bytes(len(value)), b""])
+        elif isinstance(value, bool):
+            value = not value
+        else:
+            extremes = [0, 1, 4, 255, 2**32 - 1] + [-1, 1e-300, inf, nan] * isinstance(value, float)
+            value = random.choice(extremes)
+        try:
+            renderer = Renderer(tried := changed(made, **{name: value}))
+        except ValueError:
+            continue
+        made, slots = tried, min(tried.gather.slots, 2**16)
+        for number in range(4):
+            renderer.post(random.randbytes(slots), number, number / 20, Cue(random.random()))
+            frame = renderer.render(number / 20 + 0.01).frame
+            ends = len(made.encoding.lead) + len(made.encoding.tail)
+            assert len(frame) == ends + 9 * (4 if made.encoding.head else 3)
+    assert renderer
