@@ -20,17 +20,11 @@ def test_the_worst_current_counts_unpatched_pixels(node, chip, amperes):
 def test_check_prints_the_sheet_the_rate_and_the_current(node):
     node.configure(chain(1024, clock="1MHz"))
     text = node.command("check").stdout
-    assert (
-        "carries 30.0" in text
-        and "62.46 A" in text
-        and re.search(r"7 +0:0:6 +1-12 +rgb +1021-1024", text)
-    )
+    assert "carries 30.0" in text and "62.46 A" in text
+    assert re.search(r"7 +0:0:6 +1-12 +rgb +1021-1024", text)
     (report,) = json.loads(node.command("check", "--json").stdout)["chains"]
-    assert (report["max_fps"], report["worst_case_amperes"], len(report["patch"])) == (
-        29.99,
-        62.464,
-        7,
-    )
+    assert (report["max_fps"], report["worst_case_amperes"]) == (29.99, 62.464)
+    assert len(report["patch"]) == 7
 
 
 def test_check_draws_where_each_pixel_lies(node):

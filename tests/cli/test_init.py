@@ -4,16 +4,13 @@ import json
 
 
 def test_init_from_flags_never_overwrites(node):
-    assert (
-        node.command("init", "--pixels", "60", "--chip", "sk9816", "--power-limit", "2A").returncode
-        == 0
-    )
+    flags = "--pixels", "60", "--chip", "sk9816", "--power-limit", "2A"
+    assert node.command("init", *flags).returncode == 0
     (made,) = json.loads(node.command("check", "--json").stdout)["chains"]
     assert (made["pixels"], made["chip"], made["power_limit_amperes"]) == (60, "sk9816", 2)
     before = node.config.read_text()
-    assert (
-        node.command("init", "--pixels", "9").returncode == 1 and node.config.read_text() == before
-    )
+    assert node.command("init", "--pixels", "9").returncode == 1
+    assert node.config.read_text() == before
 
 
 def test_init_asks(node):

@@ -8,7 +8,7 @@ from tests.support.node import chain
 
 @pytest.mark.parametrize("protocol", ["sacn", "artnet", "ddp"])
 @pytest.mark.parametrize(("look", "pixel"), [("#0a141e", [10, 20, 30]), ("Green", [0, 64, 0])])
-def test_send(node, protocol, look, pixel):
+def test_a_look_reaches_the_strip_by_each_protocol(node, protocol, look, pixel):
     node.start(chain(500, [{"universe": 3}]))
     where = ["--to", f"127.0.0.1:{node.ports[protocol]}", "--universe", "3"]
     where += ["--protocol", {"sacn": "E1.31", "artnet": "Art-Net"}.get(protocol, protocol)]

@@ -118,7 +118,7 @@ def meaning(settings):
         ("inputs", "allow", "desk", []),
     ],
 )
-def test_a_slip(where, key, typed, meant):
+def test_a_slip_is_offered_what_was_meant_or_nothing(where, key, typed, meant):
     offered = [meaning(read(where, key, each)) for each in offers(where, key, typed)]
     assert offered == [meaning(read(where, key, each)) for each in meant]
 

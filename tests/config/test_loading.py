@@ -41,12 +41,8 @@ def errors(read, tmp_path):
 def test_the_defaults(read):
     settings = read(text())
     (chain,) = settings.chains
-    assert (chain.name, chain.fps, chain.strip.clock_hz, chain.follow) == (
-        "spidev0.0",
-        120,
-        4e6,
-        False,
-    )
+    assert (chain.name, chain.fps, chain.strip.clock_hz) == ("spidev0.0", 120, 4e6)
+    assert not chain.follow
     assert list(settings.inputs.ports.values()) == [6454, 5568, 4048]
     assert settings.http.url == "http://127.0.0.1:9822" and not settings.warnings
 
@@ -186,7 +182,7 @@ def test_every_error_comes_at_once(errors):
         ),
     ],
 )
-def test_warnings(read, keys, words):
+def test_a_doubtful_setting_gets_one_warning(read, keys, words):
     (warning,) = read(text(**keys)).warnings
     assert words in warning
 

@@ -3,6 +3,7 @@
 import re
 import socket
 from contextlib import closing
+from itertools import count
 
 import pytest
 
@@ -12,7 +13,7 @@ from tests.support.node import BUS, Node, chain, until
 
 
 def shows_a_console(node, bus=0):
-    numbers = iter(range(10**6))
+    numbers = count()
     node.shows(
         GREY, bus, meanwhile=lambda: node.send("sacn", packets.sacn(1, GREY, next(numbers) % 256))
     )
@@ -96,9 +97,9 @@ def test_an_http_address_that_comes_late(new_host, tmp_path):
         shows_a_console(node.start(http={"listen": "10.1.0.2:9822"}))
         until(lambda: "does not have that address yet" in node.log)
         new_host().cable("desk", node.host, "eth0")
-        node.host.address("eth0", node_address := "10.1.0.2")
+        node.host.address("eth0", "10.1.0.2")
         until(lambda: "status at http://10.1.0.2:9822/" in node.log)
-        node.address = node_address
+        node.address = "10.1.0.2"
         assert node.metric("ledd_chain_up") == 1
 
 

@@ -32,11 +32,8 @@ def test_one_fixture_for_each_part_in_a_universe(node):
         ["4", "0:0:3", "1", "90", "71-100"],
         ["9", "0:0:8", "1", "30", "101-150"],
     ]
-    assert [pygdtf.FixtureType(str(f)).dmx_modes[0].dmx_channels_count for f in files] == [
-        210,
-        90,
-        30,
-    ]
+    modes = [pygdtf.FixtureType(str(file)).dmx_modes[0] for file in files]
+    assert [mode.dmx_channels_count for mode in modes] == [210, 90, 30]
 
 
 @pytest.mark.parametrize(
@@ -69,13 +66,11 @@ def test_raising_a_fixtures_dimmer_lights_it(node, format, full):
     for channel in root.iter("DMXChannel"):
         ((function,),) = channel
         name = f"{channel.get('Geometry')}_{function.get('Attribute')}"
-        defaults[f"{name}.{function.get('Attribute')}.{function.get('Name')}"] = function.get(
-            "Default"
-        )
+        path = f"{name}.{function.get('Attribute')}.{function.get('Name')}"
+        defaults[path] = function.get("Default")
         virtual |= {name} if channel.get("Offset") == "None" else set()
-    assert defaults.pop("Pixel_Dimmer.Dimmer.Dimmer 1") == "0/1" and set(defaults.values()) == {
-        full
-    }
+    assert defaults.pop("Pixel_Dimmer.Dimmer.Dimmer 1") == "0/1"
+    assert set(defaults.values()) == {full}
     relations = {(r.get("Master"), r.get("Type"), r.get("Follower")) for r in root.iter("Relation")}
     assert virtual == (set() if "d" in format else {"Pixel_Dimmer"})
     assert relations == {(master, "Multiply", color) for master in virtual for color in defaults}
@@ -162,7 +157,7 @@ def test_the_sheet_leaves_out_spaced_pixels(node):
     assert (sheet[0]["pixels"], sheet[0]["last_channel"]) == ("1-2, 4-5, 7", "9")
 
 
-def test_qlcplus(node):
+def test_qlcplus_gets_a_head_for_each_pixel_with_its_fine_channels(node):
     _, (file,) = export(
         node, "qlcplus", chain(6, [{"universe": 1, "format": "rgb16", "zigzag": 3}])
     )

@@ -19,7 +19,7 @@ def desk(new_host):
 
 
 @pytest.fixture
-def pi(new_host, desk, tmp_path):
+def node(new_host, desk, tmp_path):
     with closing(Node(tmp_path, new_host())) as node:
         plug(desk, "desk", node.host, "eth0")
         desk.address("desk", "10.1.0.1")
@@ -73,89 +73,89 @@ def sending(desk):
         thread.join()
 
 
-def test_a_healthy_network_has_no_fault(pi):
-    pi.host.address("eth0", "10.1.0.2")
-    told = pi.command("doctor")
+def test_a_healthy_network_has_no_fault(node):
+    node.host.address("eth0", "10.1.0.2")
+    told = node.command("doctor")
     assert (
         told.returncode == 0 and "10.1.0.2, and hears only consoles in 10.1.0.0/24" in told.stdout
     )
-    pi.host.ip("route add default via 10.1.0.1")
-    assert "hears only" not in pi.command("doctor").stdout
+    node.host.ip("route add default via 10.1.0.1")
+    assert "hears only" not in node.command("doctor").stdout
 
 
-def test_no_address(pi, sending):
-    pi.start(chain(device="virtual"), inputs={"allow": ["10.1.0.0/24"]})
-    grade, words = finding(pi, "eth0 has no address")
-    assert grade == "FAULT" and "rp_filter" in words and not hears(pi)
-    pi.host.address("eth0", re.search(r"ipv4.addresses (\S+)/24", words)[1])
-    until(lambda: hears(pi))
+def test_no_address(node, sending):
+    node.start(chain(device="virtual"), inputs={"allow": ["10.1.0.0/24"]})
+    grade, words = finding(node, "eth0 has no address")
+    assert grade == "FAULT" and "rp_filter" in words and not hears(node)
+    node.host.address("eth0", re.search(r"ipv4.addresses (\S+)/24", words)[1])
+    until(lambda: hears(node))
 
 
-def test_no_address_without_the_filter_costs_only_unicast(pi, sending):
-    sysctl(pi, "eth0.rp_filter=0")
-    pi.start(chain(device="virtual"))
-    until(lambda: hears(pi))
-    assert finding(pi, "eth0 has no address")[0] == "advice"
+def test_no_address_without_the_filter_costs_only_unicast(node, sending):
+    sysctl(node, "eth0.rp_filter=0")
+    node.start(chain(device="virtual"))
+    until(lambda: hears(node))
+    assert finding(node, "eth0 has no address")[0] == "advice"
 
 
 @pytest.mark.parametrize("inputs", [{}, {"allow": ["10.1.0.1"]}])
-def test_a_console_in_another_subnet(pi, sending, inputs):
-    pi.host.address("eth0", "192.168.7.2")
-    pi.start(chain(device="virtual"), inputs=inputs)
-    grade, remedy = finding(pi, "rp_filter")
-    assert grade == "FAULT" and not hears(pi)
-    apply(pi, remedy)
-    until(lambda: hears(pi))
-    assert pi.command("doctor").returncode == 0
+def test_a_console_in_another_subnet(node, sending, inputs):
+    node.host.address("eth0", "192.168.7.2")
+    node.start(chain(device="virtual"), inputs=inputs)
+    grade, remedy = finding(node, "rp_filter")
+    assert grade == "FAULT" and not hears(node)
+    apply(node, remedy)
+    until(lambda: hears(node))
+    assert node.command("doctor").returncode == 0
 
 
 @pytest.mark.parametrize(("mode", "grade"), [(1, "FAULT"), (2, None)])
 def test_a_way_back_through_another_link_suits_only_the_loose_filter(
-    pi, desk, sending, mode, grade
+    node, desk, sending, mode, grade
 ):
-    plug(desk, "office", pi.host, "eth1")
-    pi.host.address("eth0", "192.168.7.2")
-    pi.host.address("eth1", "192.168.8.2")
-    pi.host.ip("route add default via 192.168.8.1")
-    sysctl(pi, f"eth0.rp_filter={mode}")
-    pi.start(chain(device="virtual"), inputs={"interfaces": ["eth0"], "allow": ["10.1.0.0/24"]})
-    until(lambda: grade or hears(pi))
-    assert finding(pi, "no route back to 10.1.0.0/24")[0] == grade and hears(pi) == (not grade)
+    plug(desk, "office", node.host, "eth1")
+    node.host.address("eth0", "192.168.7.2")
+    node.host.address("eth1", "192.168.8.2")
+    node.host.ip("route add default via 192.168.8.1")
+    sysctl(node, f"eth0.rp_filter={mode}")
+    node.start(chain(device="virtual"), inputs={"interfaces": ["eth0"], "allow": ["10.1.0.0/24"]})
+    until(lambda: grade or hears(node))
+    assert finding(node, "no route back to 10.1.0.0/24")[0] == grade and hears(node) == (not grade)
 
 
 @pytest.mark.parametrize(("interfaces", "grade"), [(["eth0"], "FAULT"), ("all", "advice")])
-def test_cable_and_wifi_on_one_network(pi, desk, interfaces, grade):
-    plug(desk, "air", pi.host, "wlan0")
-    pi.host.address("eth0", "10.1.0.2")
-    pi.host.address("wlan0", "10.2.0.3")
-    pi.configure(chain(device="virtual"), inputs={"interfaces": interfaces})
-    assert not finding(pi, "on one network")[0]
-    pi.host.address("wlan0", "10.1.0.3")
-    told, remedy = finding(pi, "on one network")
+def test_cable_and_wifi_on_one_network(node, desk, interfaces, grade):
+    plug(desk, "air", node.host, "wlan0")
+    node.host.address("eth0", "10.1.0.2")
+    node.host.address("wlan0", "10.2.0.3")
+    node.configure(chain(device="virtual"), inputs={"interfaces": interfaces})
+    assert not finding(node, "on one network")[0]
+    node.host.address("wlan0", "10.1.0.3")
+    told, remedy = finding(node, "on one network")
     assert told == grade and "arp_ignore=1" in remedy and "arp_announce=2" in remedy
-    apply(pi, remedy)
-    assert not finding(pi, "on one network")[0]
+    apply(node, remedy)
+    assert not finding(node, "on one network")[0]
 
 
 @pytest.mark.parametrize(("state", "grade"), [("on", "advice"), ("off", "ok"), ("?", "advice")])
-def test_wifi_power_saving(pi, desk, state, grade):
-    plug(desk, "air", pi.host, "wlan0")
-    pi.host.address("wlan0", "10.2.0.3")
-    (iw := pi.folder / "iw").write_text(f"#!/bin/sh\necho 'Power save: {state}'\n")
+def test_wifi_power_saving(node, desk, state, grade):
+    plug(desk, "air", node.host, "wlan0")
+    node.host.address("wlan0", "10.2.0.3")
+    (iw := node.folder / "iw").write_text(f"#!/bin/sh\necho 'Power save: {state}'\n")
     iw.chmod(0o755)
-    pi.env["PATH"] = f"{pi.folder}:{pi.env['PATH']}"
-    told, remedy = finding(pi, "power saving")
+    node.env["PATH"] = f"{node.folder}:{node.env['PATH']}"
+    told, remedy = finding(node, "power saving")
     assert told == grade and ("wifi.powersave=2" in remedy) == (grade != "ok")
 
 
-def test_every_line_to_copy_is_sound_shell(pi, desk):
-    plug(desk, "air", pi.host, "wl'a$n")
-    plug(desk, "office", pi.host, "eth1.7")
+def test_every_line_to_copy_is_sound_shell(node, desk):
+    plug(desk, "air", node.host, "wl'a$n")
+    plug(desk, "office", node.host, "eth1.7")
     for name, address in (("wl'a$n", "10.2.0.3"), ("eth1.7", "10.2.0.4")):
-        pi.host.address(name, address)
-        with pi.host.call(open, f"/proc/sys/net/ipv4/conf/{name}/rp_filter", "w") as file:
+        node.host.address(name, address)
+        with node.host.call(open, f"/proc/sys/net/ipv4/conf/{name}/rp_filter", "w") as file:
             file.write("2")
-    pi.configure(chain(device="virtual"), inputs={"allow": ["10.1.0.1"]})
-    lines = re.findall(r"^ {10}(.*)", pi.command("doctor").stdout, re.M)
+    node.configure(chain(device="virtual"), inputs={"allow": ["10.1.0.1"]})
+    lines = re.findall(r"^ {10}(.*)", node.command("doctor").stdout, re.M)
     assert len(lines) >= 8 and any("conf.eth1/7.rp_filter" in line for line in lines)
     assert not any(subprocess.run(["sh", "-nc", line]).returncode for line in lines)

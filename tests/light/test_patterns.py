@@ -28,7 +28,7 @@ def test_a_pattern_keeps_to_the_ceiling_and_the_limit_and_then_gives_way():
         ("locate", 0.3, [0] * 6),
     ],
 )
-def test_patterns(pattern, now, expected):
+def test_what_each_pattern_shows_at_a_given_time(pattern, now, expected):
     assert Chain(2, override=Override(pattern, 0, 9, pixel=2)).pwm(now) == expected
 
 

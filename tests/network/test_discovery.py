@@ -42,11 +42,11 @@ def test_a_reply_has_the_address_of_the_interface_that_was_polled(site):
 
 def test_replies_are_limited_in_rate(site):
     site.node.start()
-    began, replies = time.monotonic(), 0
+    began = time.monotonic()
     for _ in range(500):
         site.socket.sendto(packets.art_poll(), (PI, 6454))
         time.sleep(0.001)
-    replies += len(site.ask(packets.art_poll(), to=PI))
+    replies = len(site.ask(packets.art_poll(), to=PI))
     site.socket.settimeout(0.5)
     with suppress(TimeoutError):
         while site.socket.recv(1024):
@@ -91,19 +91,10 @@ def test_wireshark_reads_our_reply(site, tool, tmp_path):
         "status2": "0x08",
     }
     fields = [f"-eartnet.poll_reply.{name}" for name in expected]
-    line = [
-        tool("tshark"),
-        "-n",
-        "-r",
-        tmp_path / "reply.pcap",
-        "-Tfields",
-        *fields,
-        "-e_ws.malformed",
-    ]
+    line = [tool("tshark"), "-nr", tmp_path / "reply.pcap", "-Tfields", *fields, "-e_ws.malformed"]
     read = subprocess.run(line, capture_output=True, text=True, check=True).stdout.rstrip("\n")
-    assert dict(zip([*expected, "malformed"], read.split("\t"), strict=True)) == expected | {
-        "malformed": ""
-    }
+    *values, malformed = read.split("	")
+    assert dict(zip(expected, values, strict=True)) == expected and not malformed
     assert (len(reply), reply[217] >> 6, int.from_bytes(reply[226:228])) == (239, 1, 60)
 
 

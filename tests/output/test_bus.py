@@ -14,6 +14,7 @@ from ledd.host import Machine
 from ledd.output import Outputs
 from tests.support import packets, wire
 from tests.support.core import settings
+from tests.support.daemon import sabotage
 from tests.support.node import BUS, chain, until
 
 GREY, BLACK = bytes([200] * 3), bytes(3)
@@ -49,8 +50,7 @@ def reload(node, *chains):
 
 def test_a_fade_goes_on_while_python_cannot_run(node):
     os.mkfifo(pipe := node.folder / "hog")
-    (node.folder / "sitecustomize.py").write_text(HOG)
-    node.env["PYTHONPATH"] = f"{node.folder}:{node.env.get('PYTHONPATH', '')}"
+    sabotage(node, HOG)
     light_up(node, on_loss={"hold": "0s", "fade": "100s"})
     node.send("sacn", packets.sacn(1, b"", 1, options=packets.TERMINATED))
     until(lambda: node.showing()[0] < 200)

@@ -37,7 +37,7 @@ def changed(datagram, at, *values):
         ),
     ],
 )
-def test_both_ways(build, parse, packet, datagram):
+def test_a_packet_is_parsed_from_its_bytes_and_built_into_them(build, parse, packet, datagram):
     assert parse(datagram) == packet
     assert build(packet) == datagram
 

@@ -17,7 +17,7 @@ CONFIGS = [
 ]
 
 
-def night(core, seed):
+def jumble(core, seed):
     """Returns what became of each packet. Senders mostly keep to their ways, as real ones do."""
     random, outcomes, numbers = Random(seed), [], {}
     pick = random.choice
@@ -70,7 +70,7 @@ def night(core, seed):
 @pytest.mark.parametrize("seed", range(100))
 def test_afterwards_a_lone_desk_has_the_chain_and_nothing_is_left_behind(seed):
     core = Core()
-    night(core, seed)
+    jumble(core, seed)
     core.configure({"pixels": 2, "patch": PATCHES[2]})
     core.wait(11, *(partial(core.sacn, [u] * 3, u, name="last", priority=0) for u in (1, 2)))
     assert core.look == [1, 1, 1, 2, 2, 2]
@@ -83,5 +83,5 @@ def test_afterwards_a_lone_desk_has_the_chain_and_nothing_is_left_behind(seed):
 def test_the_short_path_does_what_the_long_one_would(seed):
     short, long = Core(), Core()
     long.sifts = False
-    assert night(short, seed) == night(long, seed)
+    assert jumble(short, seed) == jumble(long, seed)
     assert (short.shown, short.times, short.events) == (long.shown, long.times, long.events)

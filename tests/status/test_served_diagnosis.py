@@ -5,17 +5,14 @@ from itertools import count
 import pytest
 
 from tests.support import packets
+from tests.support.daemon import finding
 from tests.support.node import chain, until
 
 FULL = [255] * 512
 
 
-def finding(node, kind, meanwhile=None):
-    def find():
-        found = [each for each in node.status()["diagnosis"] if each["kind"] == kind]
-        return found and f"{found[0]['message']} {found[0]['remedy']}"
-
-    return until(find, kind, meanwhile=meanwhile)
+def awaited(node, kind, meanwhile=None):
+    return until(lambda: finding(node, kind), kind, meanwhile=meanwhile)
 
 
 def desk(node, *universes, slots=FULL, **fields):
@@ -29,7 +26,7 @@ def desk(node, *universes, slots=FULL, **fields):
 
 
 def test_nothing_heard_and_then_all_is_well(node):
-    words = finding(node.start(), "nothing_heard")
+    words = awaited(node.start(), "nothing_heard")
     assert "on lo" in words and "universe 1 (Art-Net 0:0:0)" in words
     until(lambda: words in node.log)
     until(lambda: not node.status()["diagnosis"], meanwhile=desk(node, 1))
@@ -38,23 +35,23 @@ def test_nothing_heard_and_then_all_is_well(node):
 @pytest.mark.parametrize(("sent", "way", "to"), [((6, 7), "lower", 6), ((4, 5), "higher", 4)])
 def test_sacn_one_off(node, sent, way, to):
     node.start(chain(200, [{"universe": 5}]))
-    words = finding(node, "off_by_one", desk(node, *sent, slots=[1], name="Eos"))
+    words = awaited(node, "off_by_one", desk(node, *sent, slots=[1], name="Eos"))
     assert '"Eos" (127.0.0.1)' in words and f"one {way}" in words and f"`universe: {to}`" in words
 
 
 @pytest.mark.parametrize(("first", "sent"), [("0:0:0", 1), ("0:0:1", 0)])
 def test_artnet_one_off(node, first, sent):
     node.start(inputs={"artnet": {"universe_1": first}})
-    words = finding(node, "off_by_one", lambda: node.send("artnet", packets.art_dmx(sent, FULL)))
+    words = awaited(node, "off_by_one", lambda: node.send("artnet", packets.art_dmx(sent, FULL)))
     assert f'universe_1: "0:0:{sent}"' in words
 
 
 def test_a_neighbours_universe_is_no_off_by_one(node):
-    assert "universe 2 (Art-Net 0:0:1)" in finding(node.start(), "unpatched", desk(node, 1, 2))
+    assert "universe 2 (Art-Net 0:0:1)" in awaited(node.start(), "unpatched", desk(node, 1, 2))
 
 
 def test_ddp_outside_the_patch(node):
-    words = finding(node.start(), "unpatched", lambda: node.send("ddp", packets.ddp(900, b"abc")))
+    words = awaited(node.start(), "unpatched", lambda: node.send("ddp", packets.ddp(900, b"abc")))
     assert "inputs.ddp.offset" in words
 
 
@@ -65,25 +62,25 @@ def test_512_channels_where_the_patch_reads_510(node):
         meanwhile=desk(node, 1, 2, slots=[9] * 510 + [0] * 2),
     )
     packed = desk(node, 1, name="b"), desk(node, 2, slots=FULL[:88], name="b")
-    words = finding(node, "uses_512", lambda: [send() for send in packed])
+    words = awaited(node, "uses_512", lambda: [send() for send in packed])
     assert "channels_per_universe: 512" in words
 
 
 def test_ddp_to_another_output_is_counted_and_named(node):
     node.start().send("ddp", packets.ddp(0, b"abc", destination=2))
-    assert "127.0.0.1 sends DDP to output 2" in finding(node, "unsupported")
+    assert "127.0.0.1 sends DDP to output 2" in awaited(node, "unsupported")
     assert node.metric("ledd_packets_discarded_total", reason="unsupported") == 1
 
 
 def test_outranked(node):
     main, spare = desk(node.start(), 1, name="main", priority=150), desk(node, 1, name="spare")
-    words = finding(node, "outranked", lambda: (main(), spare()))
+    words = awaited(node, "outranked", lambda: (main(), spare()))
     assert words.startswith('"spare"') and 'by "main" (127.0.0.1) at priority 150' in words
 
 
 def test_master_at_zero(node):
     node.start(chain(master={"universe": 1, "channel": 9}))
-    assert "channel 9 of universe 1" in finding(
+    assert "channel 9 of universe 1" in awaited(
         node, "master_at_zero", desk(node, 1, slots=bytes(9))
     )
 
@@ -96,11 +93,11 @@ def test_waiting_for_sync(node):
             node.send("sacn", packets.sacn_sync(7, number // 60))
         data()
 
-    assert '"desk"' in finding(node, "waiting_for_sync", send)
+    assert '"desk"' in awaited(node, "waiting_for_sync", send)
 
 
 def test_power_limited(node):
-    assert "1 A" in finding(
+    assert "1 A" in awaited(
         node.start(chain(100, power_limit="1A")), "power_limited", desk(node, 1)
     )
     assert node.metric("ledd_power_limit_ratio") == pytest.approx(0.9 / 6, rel=0.01)

@@ -85,10 +85,8 @@ def test_a_token_is_asked_of_everyone_and_never_shown(node):
     assert put(node, {"Authorization": "Bearer s3cret", "Origin": "http://evil.example"}) == 403
     for host in ("stage.local", "pi.home", "pixels.example.org:9822"):
         named = {"Host": host, "Origin": f"http://{host}"}
-        assert (put(node, named), put(node, named | {"Authorization": "Bearer s3cret"})) == (
-            401,
-            200,
-        )
+        assert put(node, named) == 401
+        assert put(node, named | {"Authorization": "Bearer s3cret"}) == 200
     told = node.request("/api/status")[1] + node.command("check", "--json").stdout
     assert node.stop() == 0 and "s3cret" not in told + node.log
 

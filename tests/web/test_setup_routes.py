@@ -54,7 +54,7 @@ def draft(node, *edits, text=None):
     return json.loads(answer)
 
 
-def test_a_save_shows_at_once_with_no_dark_frame_and_outlives_a_restart(node):
+def test_a_save_shows_at_once_with_no_dark_frame_and_reaches_the_file_as_it_was_sent(node):
     lit(node).config.chmod(0o640)
     text = "\ufeff# Hung by the north door.\r\n" + node.config.read_text().replace("100%", "50%")
     began = time.monotonic()
