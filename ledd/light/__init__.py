@@ -4,8 +4,9 @@ from ledd.light._cues import Cues
 from ledd.light._options import OnLoss, Options
 from ledd.light._patterns import MAX_OVERRIDE, PATTERNS, Override, find_pattern, true_order
 from ledd.light._rounding import rounding
-from ledd.light._sections import Section, section_tables, sections, worst_amperes
-from ledd.light._shading import shading, supply
+from ledd.light._sections import Section, section_tables, sections
+from ledd.light._shading import shading
+from ledd.light._supply import supply, worst_amperes
 
 __all__ = [
     "MAX_OVERRIDE",

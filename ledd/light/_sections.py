@@ -5,7 +5,6 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ledd.chips import Strip
 from ledd.engine import Sections
@@ -42,19 +41,3 @@ def section_tables(of: Sequence[Section]) -> Sections:
         gains=np.array([each.gains for each in of], np.float32).tobytes(),
         places=bytes("rgbw".index(color) for each in of for color in each.order),
     )
-
-
-def worst_amperes(of: Sequence[Section], patch: Patch, strip: Strip) -> float:
-    """Before any power limit. A test pattern lights the unpatched pixels too."""
-    lit = (int((~patch.spaced[each.pixels]).sum()) * _worst_pixel(each, strip) for each in of)
-    return strip.idle_amperes + sum(lit)
-
-
-def _worst_pixel(section: Section, strip: Strip) -> float:
-    places = [section.order.index(color) for color in "rgbw"[: strip.colors]]
-    colors: NDArray[np.float64] = strip.place_amperes[places] * section.gains
-    if strip.chip.in_series:
-        return float(colors.max())
-    if section.takes_white:  # one of the three is always dark, so yellow draws more than white
-        return float(max(colors[:3].sum() - colors[:3].min(), colors[3]))
-    return float(colors.sum())

@@ -1,19 +1,16 @@
-"""How much light a level makes, and how much of it the supply can bear."""
+"""How much light a level makes."""
 
 from dataclasses import replace
 from functools import lru_cache
-from math import inf
 
 import numpy as np
 
 from ledd.chips import Strip
-from ledd.engine import Shading, Supply, curve_levels
+from ledd.engine import Shading, curve_levels
 from ledd.light._options import OnLoss, Options
 from ledd.patch import Patch
 
-_CUE = 0.1  # s; a change after a longer pause is meant to jump
-_LIMIT_HOLD = 0.5  # s
-_LIMIT_RELEASE = 1.0  # of full scale, each second
+_LONGEST_GLIDE = 0.1  # s; a change after a longer pause is meant to jump
 
 
 def shading(patch: Patch, strip: Strip, options: Options) -> Shading:
@@ -24,16 +21,10 @@ def shading(patch: Patch, strip: Strip, options: Options) -> Shading:
         fade_seconds=options.on_loss.fade,
         fade_to=fade_to.tobytes(),
         curve=_curve(options.gamma),
-        longest_glide=_CUE if options.interpolate else 0,
+        longest_glide=_LONGEST_GLIDE if options.interpolate else 0,
     )
 
 
 @lru_cache(maxsize=4)  # chains mostly share one
 def _curve(gamma: float) -> bytes:
     return (curve_levels().astype(np.float64) ** gamma).astype(np.float32).tobytes()
-
-
-def supply(strip: Strip, options: Options) -> Supply:
-    spare = (options.power_limit or inf) - strip.idle_amperes
-    amperes = strip.place_amperes.tobytes()
-    return Supply(spare, amperes, strip.chip.in_series, _LIMIT_HOLD, _LIMIT_RELEASE)

@@ -3,17 +3,8 @@
 import csv
 import re
 
-from ledd.maps._file import (
-    COORDINATES,
-    Cell,
-    MapError,
-    MapFile,
-    Warn,
-    check_size,
-    from_cells,
-    number_in,
-)
-from ledd.maps._tables import Rows, lies_on_an_axis, names_axes, what_it_is
+from ledd.maps._file import Cell, MapError, MapFile, Warn, check_size, from_cells, number_in
+from ledd.maps._lookalikes import COORDINATES, Rows, lies_on_an_axis, names_axes, what_it_is
 
 
 def read_csv(text: str, warn: Warn) -> MapFile:

@@ -92,17 +92,3 @@ def from_cells(
     if not taken:
         raise MapError(1, "the map names no pixel")
     return MapFile(kind, PixelMap(tuple(pixels), columns), first, cells[taken[max(taken)] - 1].line)
-
-
-COORDINATES = (
-    "this is a list of coordinates, and a map is a grid; put each pixel's number in the cell of a"
-    " CSV grid where it lies, or use `matrix` for a regular wall"
-)
-GAP_FILE = (
-    "this is a WLED gap file, which says where pixels are but not how they are wired; use the"
-    " ledmap.json of the same fixture, or put each pixel's number in its cell of a CSV grid"
-)
-
-
-def is_gap_file(texts: Collection[str]) -> bool:
-    return len(texts) > 3 and set(texts) <= {"-1", "0", "1"} and list(texts).count("1") > 1

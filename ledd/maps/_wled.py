@@ -4,17 +4,8 @@ import json
 import re
 from collections.abc import Iterator
 
-from ledd.maps._file import (
-    COORDINATES,
-    GAP_FILE,
-    Cell,
-    MapError,
-    MapFile,
-    check_size,
-    from_cells,
-    is_gap_file,
-    number_in,
-)
+from ledd.maps._file import Cell, MapError, MapFile, check_size, from_cells, number_in
+from ledd.maps._lookalikes import COORDINATES, GAP_FILE, is_gap_file
 
 _SHAPE = 'a WLED ledmap is {"map": [...]}, with a pixel from 0, or -1, for each cell'
 

@@ -1,11 +1,20 @@
-"""Names the tables and texts that are no grid of pixels."""
+"""Files that look like a map and are something else, and what to say of each."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
-from ledd.maps._file import COORDINATES, GAP_FILE, is_gap_file, number_in
+from ledd.maps._file import number_in
 
 Rows = list[tuple[int, list[str]]]  # each with its line
+
+COORDINATES = (
+    "this is a list of coordinates, and a map is a grid; put each pixel's number in the cell of a"
+    " CSV grid where it lies, or use `matrix` for a regular wall"
+)
+GAP_FILE = (
+    "this is a WLED gap file, which says where pixels are but not how they are wired; use the"
+    " ledmap.json of the same fixture, or put each pixel's number in its cell of a CSV grid"
+)
 
 _CODE = re.compile(r"#include|#define|\b(const|function|uint\d+_t|def|var|return)\b")
 
@@ -33,6 +42,10 @@ def what_it_is(headings: Rows, rows: Rows) -> str | None:
     if any(re.fullmatch(r"[0-9]+( +[0-9]+)+", cell) for cell in filled):
         return "these numbers are parted by spaces, which cannot show a gap; use commas"
     return None
+
+
+def is_gap_file(texts: Collection[str]) -> bool:
+    return len(texts) > 3 and set(texts) <= {"-1", "0", "1"} and list(texts).count("1") > 1
 
 
 def names_axes(headings: Rows) -> bool:
