@@ -99,7 +99,7 @@ static PyObject *as_bytes(struct table frame) {
     return PyBytes_FromStringAndSize(frame.at, (Py_ssize_t)frame.count);
 }
 
-/* Not Py_RETURN_NONE: from the headers of 3.12 it adds no reference, which 3.11 needs. */
+/* These avoid Py_RETURN_NONE: from the headers of 3.12 it adds no reference, which 3.11 needs. */
 #define FUNCTION(name) static PyObject *py_##name(PyObject *Py_UNUSED(module), PyObject *args)
 #define FAST_FUNCTION(name)                                                                        \
     static PyObject *py_##name(PyObject *Py_UNUSED(module), PyObject *const *args, Py_ssize_t count)

@@ -1,4 +1,4 @@
-"""Archives that come out the same each time."""
+"""Archives that come out the same each time, and the XML files in them."""
 
 import io
 import zipfile

@@ -41,7 +41,7 @@ class Model:
         return next((bus for bus in self.buses if bus.number == number), None)
 
     def gpios(self, address: SpiAddress) -> set[int]:
-        """None, if it has no such device."""
+        """Empty if it has no such device."""
         bus = self.bus(address.bus)
         return bus.gpios(address.select + 1) if bus and address.select < len(bus.selects) else set()
 

@@ -18,4 +18,6 @@ def notify(*fields: str) -> None:
 def watchdog_seconds() -> float | None:
     microseconds = os.environ.get("WATCHDOG_USEC", "")
     for_us = os.environ.get("WATCHDOG_PID") in (None, str(os.getpid()))
-    return int(microseconds) / 1e6 or None if microseconds.isdecimal() and for_us else None
+    if not (microseconds.isdecimal() and for_us):
+        return None
+    return int(microseconds) / 1e6 or None

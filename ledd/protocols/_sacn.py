@@ -20,6 +20,8 @@ _PREAMBLE = b"\x00\x10\x00\x00ASC-E1.17\x00\x00\x00"
 _ROOT_DRAFT, _ROOT_DATA, _ROOT_EXTENDED = 3, 4, 8
 _FRAMING_DATA = 2
 _FRAMING_SYNC, _FRAMING_DISCOVERY = 1, 2
+_UNIVERSE_LIST = 1  # the discovery layer's vector
+_UNIVERSES_A_PAGE = 512
 _DMP = b"\x02\xa1\x00\x00\x00\x01"  # set property, one-byte values, from address 0 in steps of 1
 
 # Each 2x is a layer's flags and length, which the value count makes redundant.
@@ -27,7 +29,6 @@ _LAYERS = struct.Struct(">16s2xI16s2xI")
 _DATA = struct.Struct(">16s2xI16s2xI64sBHBBH2x6sHB")
 _SYNC = struct.Struct(">44xBH2x")
 _DISCOVERY = struct.Struct(">44x64s6xIBB")
-_UNIVERSE_LIST = 1
 _DRAFT = struct.Struct(">44x32sBBH2x2sxBHH")
 
 
@@ -103,7 +104,7 @@ def _parse_discovery(datagram: bytes, cid: bytes) -> Discovery:
     name, vector, page, _ = _DISCOVERY.unpack_from(datagram)
     if vector != _UNIVERSE_LIST:
         raise Malformed("not a list of universes")
-    count = min((len(datagram) - _DISCOVERY.size) // 2, 512)
+    count = min((len(datagram) - _DISCOVERY.size) // 2, _UNIVERSES_A_PAGE)
     listed = struct.unpack_from(f">{count}H", datagram, _DISCOVERY.size)
     return Discovery(cid, name, page, tuple(each for each in listed if 0 < each <= MAX_UNIVERSE))
 

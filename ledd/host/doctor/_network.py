@@ -109,7 +109,7 @@ def _one_lan(
         one, other = ([r.network for r in table if r.link == n and r.direct] for n in names)
         subnets = [a for a in one for b in other if a.overlaps(b) and a.prefixlen and b.prefixlen]
         heard = [name for name in names if inputs.listens_on(name)]
-        if not heard or not any(not (n.is_link_local or n.is_multicast) for n in subnets):
+        if not heard or all(n.is_link_local or n.is_multicast for n in subnets):
             continue
         if all(setting(machine, name, "arp_ignore") in (1, 2) for name in names):
             continue
