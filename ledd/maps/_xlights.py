@@ -75,21 +75,24 @@ def _parse(text: str) -> tuple[str, list[_Model]]:
     root: list[str] = []
     models: list[_Model] = []
 
+    # XML allows nothing ahead of its declaration, so the parser is not given the blank lines.
+    blank = text[: len(text) - len(text.lstrip())].count("\n")
+
+    def line() -> int:
+        return blank + parser.CurrentLineNumber
+
     def start(tag: str, keys: dict[str, str]) -> None:
         if not root and tag.lower().endswith("model") and tag != "model":
-            models.append(_Model(parser.CurrentLineNumber, tag[: -len("model")], keys))
+            models.append(_Model(line(), tag[: -len("model")], keys))
         elif tag == "model" and ("DisplayAs" in keys or "CustomModel" in keys):
-            models.append(_Model(parser.CurrentLineNumber, keys.get("DisplayAs", "Custom"), keys))
+            models.append(_Model(line(), keys.get("DisplayAs", "Custom"), keys))
         root[:] = root or [tag]
 
     def refuse(*_: object) -> None:
-        raise MapError(
-            parser.CurrentLineNumber, "XML entities are not read, and xLights writes none"
-        )
+        raise MapError(line(), "XML entities are not read, and xLights writes none")
 
     parser.StartElementHandler = start
     parser.EntityDeclHandler = parser.AttlistDeclHandler = refuse
-    blank = text[: len(text) - len(text.lstrip())].count("\n")
     try:
         parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:

@@ -169,6 +169,8 @@ OUTSIDE = '<!DOCTYPE a [<!ENTITY a SYSTEM "ledd.yaml">]><custommodel>&a;</custom
         ("m.xmodel", xmodel(CustomModelCompressed="1,99999,99999"), "limit of 262144"),
         ("m.xmodel", xmodel(CustomModel="999999999"), "limit of 262144"),
         ("m.xmodel", "\n<custommodel>\n<a>", "m.xmodel:3: not valid XML"),
+        ("m.xmodel", "\n\n" + xmodel(CustomModel=",;,"), "m.xmodel:4: .*no node"),
+        ("m.xmodel", "\n\n" + LAUGHS, "m.xmodel:3: .*entities"),
         ("m.xmodel", LAUGHS, "entities"),
         ("m.xmodel", OUTSIDE, "entities"),
         ("m.svg", "<svg/>", "no xLights model"),
