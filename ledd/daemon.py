@@ -6,7 +6,9 @@ import signal
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import ExitStack, asynccontextmanager, suppress
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ledd import __version__
 from ledd.config import ConfigError, Settings, load
@@ -18,10 +20,13 @@ from ledd.status import Finding, Snapshot, diagnose, take_snapshot
 from ledd.text import counted, printable
 from ledd.web import Server
 
+if TYPE_CHECKING:
+    from ledd.shows import Shows
+
 __all__: list[str] = []  # for the commands alone
 
-_CLOSING = 5.0  # s for all but the chains to stop
-_SAVING = 2.0  # s of those
+_CLOSING = 8.0  # s for all but the chains to stop
+_SAVING, _RECORDING = 2.0, 3.0  # s of those
 _REVIEW, _CALM_REVIEW = 2.0, 6.0  # s between looks at the diagnosis; once it has stayed the same
 _TOLD_ELSEWHERE = {"device_down", "port_down", "http_down", "reload_failed", "override"}
 _RESTART = 5.0  # s before a job that a bug has stopped begins again
@@ -40,6 +45,8 @@ class Daemon:
         self._machine = Machine()
         self._loop = asyncio.get_running_loop()
         self.outputs = Outputs(self._machine)
+        self.shows: Shows | None = None  # until the config or a request needs them
+        self._shows_loaded = asyncio.Event()
         self._network = Network(self.outputs)
         self._server = Server(self)
         self._reload_wanted = asyncio.Event()
@@ -50,6 +57,7 @@ class Daemon:
             self.settings,
             self._network,
             self.outputs.writers,
+            self.shows,
             time.monotonic(),
             runs_in=self._machine.place,
             reload_errors=self._reload_errors,
@@ -69,6 +77,7 @@ class Daemon:
             jobs = (
                 self._network.follow_interfaces,
                 self._server.keep_listening,
+                self._play_shows,
                 self._reload,
                 self._review,
                 self._feed_watchdog,
@@ -85,6 +94,8 @@ class Daemon:
             for task in tasks:
                 task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
+            if self.shows:
+                await self.shows.close(_RECORDING)
             await self.outputs.stop()
             self._network.close()
             await self._server.close()
@@ -95,18 +106,23 @@ class Daemon:
         self._reload_errors = ()
         _log.info("reloaded: %s", self._summary())
 
+    async def load_shows(self) -> "Shows":
+        if not self.shows:
+            await asyncio.to_thread(import_module, "ledd.shows")  # the levels do not wait for it
+            from ledd.shows import Shows
+
+            network = self._network
+            self.shows = self.shows or Shows(network.framer, network.settle, self.settings)
+            self._shows_loaded.set()
+        return self.shows
+
     async def _apply(self, settings: Settings, commit: Callable[[], None] | None = None) -> None:
         """All that can refuse comes first, and is undone if it does. The rest is tried again."""
-
-        def connect() -> None:
-            self.settings = settings
-            chains = zip(settings.chains, self.outputs.writers, strict=True)
-            specs = [
-                ChainSpec(writer, chain.patch.universes, chain.patch.reads, writer.post)
-                for chain, writer in chains
-            ]
-            self._network.configure(settings, specs)
-
+        if settings.shows.named:
+            try:
+                await self.load_shows()
+            except ImportError as error:
+                _log.error("no show can be played: %s; install ledd again", error)
         async with self._network.changing:
             with ExitStack() as undo:
                 plan = self.outputs.prepare(settings.chains, undo)
@@ -120,11 +136,26 @@ class Daemon:
                         await self._server.move(self.settings.http)
                     raise
                 undo.pop_all()
-            await self.outputs.apply(plan, connect)
+            await self.outputs.apply(plan, lambda: self._connect(settings))
             await self._network.listen(ports)
         await self._server.listen()
         for warning in settings.warnings:
             _log.warning("%s", warning.replace(" warning:", "", 1))
+
+    def _connect(self, settings: Settings) -> None:
+        self.settings, shows = settings, self.shows
+        specs = [
+            ChainSpec(writer, chain.patch.universes, chain.patch.reads, writer.post, chain.undriven)
+            for chain, writer in zip(settings.chains, self.outputs.writers, strict=True)
+        ]
+        specs += shows.trigger.specs(settings.shows.trigger) if shows else []
+        self._network.configure(settings, specs, shows.player.offers() if shows else {})
+        if shows:
+            shows.configure(settings)
+
+    async def _play_shows(self) -> None:
+        await self._shows_loaded.wait()
+        await (await self.load_shows()).player.run()
 
     async def _reload(self) -> None:
         while self.file:

@@ -81,6 +81,14 @@ groups:
           summary: "{{ $labels.instance }} refused its new config"
           description: "It runs on the old one, and a restart would take the new. The node's page says what is wrong."
 
+      - alert: LeddShowFault
+        expr: ledd_show_faults > 0
+        for: 15s
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has a fault in {{ $labels.task }} a show"
+          description: "A file is missing or damaged, or the disk is full. The node's page says which."
+
       - alert: LeddRestarting
         expr: changes(process_start_time_seconds{job="ledd"}[15m]) > 2
         for: 15s

@@ -167,3 +167,17 @@ tests:
             exp_annotations:
               summary: "ledd on pi:9822 keeps restarting"
               description: "`journalctl -u ledd` says why."
+
+  - interval: 5s
+    input_series:
+      - series: 'ledd_show_faults{instance="pi:9822",task="playing"}'
+        values: 0x30 1x90
+    alert_rule_test:
+      - {alertname: LeddShowFault, eval_time: 150s, exp_alerts: []}
+      - alertname: LeddShowFault
+        eval_time: 9m
+        exp_alerts:
+          - exp_labels: {instance: "pi:9822", task: playing, severity: warning}
+            exp_annotations:
+              summary: "pi:9822 has a fault in playing a show"
+              description: "A file is missing or damaged, or the disk is full. The node's page says which."

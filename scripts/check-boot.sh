@@ -98,7 +98,9 @@ in_service() {
     pid=$(property MainPID)
     expect "it saves a config that comes over HTTP" 'save_over_http "pixels: 400" "pixels: 401" &&
         grep "pixels: 401" "$config" && grep "pixels: 400" "$config.versions/2.yaml"' 1
-    expect "and can write in no other folder" '[ "$(writable)" = /etc/ledd ]' 1
+    expect "it stores and plays a show" 'inside ledd show snapshot look && inside ledd show play look &&
+        [ "$(inside stat -c %U:%a /var/lib/ledd/shows/look.fseq)" = _ledd:644 ] && inside ledd show stop' 1
+    expect "and can write in no other folder" '[ "$(writable | sort | xargs)" = "/etc/ledd /var/lib/ledd/shows" ]' 1
     sed -i 's|/dev/spidev0.0|virtual|' "$config"
     inside systemctl reload ledd
     expect "it reloads in place" "logged reloaded && $undisturbed"
@@ -121,9 +123,10 @@ in_service() {
 
 uninstall() {
     inside make -s -C /src uninstall >/dev/null
-    expect "uninstalling leaves only the config" '[ "$(property LoadState)" = not-found ] && ! inside pgrep -x ledd &&
+    expect "uninstalling leaves only the config and the shows" '[ "$(property LoadState)" = not-found ] && ! inside pgrep -x ledd &&
         [ "$(cd "$root" && find etc opt usr/local -name "*ledd*" -prune | xargs)" = etc/ledd ] &&
-        ! inside id _ledd && [ -z "$(inside find /etc/ledd ! -user root)" ] &&
+        ! inside id _ledd && [ -z "$(inside find /etc/ledd /var/lib/ledd ! -user root)" ] &&
+        [ -s "$root/var/lib/ledd/shows/look.fseq" ] &&
         cmp "$work/good.yaml" "$config"' 1
     expect "and can be done twice" 'inside make -C /src uninstall' 1
 }
@@ -162,6 +165,7 @@ upgrade() {
         [ ! -e "$root/etc/avahi/services/ledd.service" ]' 1
     expect "until it is opened, with its token" 'install /src ARGS=--open && grep "#token=secret" "$work/install.log"' 1
     expect "and then it saves" 'save_over_http "Stage left" "Stage right" && grep "Stage right" "$config"'
+    expect "and records" 'inside ledd show record take --for 2s' 1
 }
 
 touch "$work/install.log"

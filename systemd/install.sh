@@ -15,7 +15,7 @@ that was installed closed; a first config is always opened. The others are for a
 install_packages() {
     packages="ca-certificates gcc libc6-dev python3-dev python3-venv"
     # PyPI has no 32-bit wheels of these, and piwheels' NumPy needs a BLAS that it does not bring.
-    is_64_bit || packages="$packages python3-numpy python3-yaml"
+    is_64_bit || packages="$packages python3-numpy python3-yaml python3-zstandard"
     command -v apt-get >/dev/null || return 0
     missing=
     for package in $packages; do
@@ -84,7 +84,7 @@ allow_setup() {
         rm -f "$announcement"
         return
     fi
-    chown "$user" "$folder"
+    chown "$user" "$folder" "$shows"
     for own in "$config.versions" "$folder/maps"; do
         [ ! -d "$own" ] || chown -h "$user" "$own"
     done
@@ -171,6 +171,7 @@ as_the_service "$release/bin/ledd" check --file-only ||
     fail "the service cannot use $config, so nothing has changed. It can read only what the spi" \
         "group or everyone may, and nothing in a home folder. Mend that, and run this again"
 prepare_kernel
+mkdir -p "$shows"
 switch_over
 if [ -n "$open" ]; then # only now, as the release before may not know the keys
     open_page

@@ -3,6 +3,7 @@ home=/opt/ledd
 command=/usr/local/bin/ledd
 folder=/etc/ledd
 config=$folder/ledd.yaml
+shows=/var/lib/ledd/shows
 user=_ledd # not ledd, which is the dynamic user of a running 0.1.0
 unit=/etc/systemd/system/ledd.service
 rule=/etc/udev/rules.d/60-ledd.rules

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Removes the service. The config stays, and so do the boot settings, which others may now need.
+# Removes the service. The config and the shows stay, as do the boot settings that others may need.
 set -eu
 . "$(dirname "$0")/paths.sh"
 [ "$(id -u)" = 0 ] || fail "run this as root: sudo make uninstall"
@@ -10,7 +10,9 @@ if [ -e "$unit" ]; then
 fi
 rm -f "$unit" "$rule" "$sysctl" "$announcement"
 if getent passwd "$user" >/dev/null; then
-    [ ! -d "$folder" ] || chown -hR --from="$user" root "$folder/"
+    for own in "$folder" "$shows"; do
+        [ ! -d "$own" ] || chown -hR --from="$user" root "$own/"
+    done
     userdel "$user"
 fi
 [ "$(readlink "$command")" != "$home/current/bin/ledd" ] || rm "$command"
@@ -20,4 +22,4 @@ if is_booted; then
     systemctl daemon-reload
     systemctl reset-failed ledd 2>/dev/null || true
 fi
-echo "ledd is removed. $folder and the boot files are as they were."
+echo "ledd is removed. $folder, $shows and the boot files are as they were."

@@ -5,7 +5,19 @@ from typing import Annotated
 import typer
 
 from ledd import __version__
-from ledd.cli import _check, _demo, _doctor, _export, _init, _monitor, _pair, _run, _send, _test
+from ledd.cli import (
+    _check,
+    _demo,
+    _doctor,
+    _export,
+    _init,
+    _monitor,
+    _pair,
+    _run,
+    _send,
+    _show,
+    _test,
+)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -44,3 +56,4 @@ for command in (
     _export.export,
 ):
     app.command(short_help=command.__doc__)(command)  # or the list would cut it off
+app.add_typer(_show.app, name="show", short_help=_show.app.info.help)

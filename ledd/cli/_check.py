@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ledd.cli._common import DEFAULT_CONFIG, WRONG_CALL, load_settings
+from ledd.cli._common import DEFAULT_CONFIG, WRONG_CALL, load_settings, show_faults
 from ledd.cli._options import Config
 from ledd.text import counted, printable
 
@@ -33,6 +33,8 @@ def check(
         print(*map(printable, found), sep="\n", file=sys.stderr)
         print("The file is valid, but this machine cannot carry all of it.", file=sys.stderr)
         raise typer.Exit(WRONG_CALL)
+    for warning in () if file_only else show_faults(settings):
+        print(printable(f"warning: {warning}"), file=sys.stderr)
     if as_json:
         chains = [_chain(settings, chain) for chain in settings.chains]
         http = {name: getattr(settings.http, name) for name in ("host", "port", "setup")}
@@ -45,6 +47,12 @@ def check(
         print(json.dumps(report, indent=2))
     else:
         print("\n".join(line for chain in settings.chains for line in _lines(settings, chain)))
+        if trigger := settings.shows.trigger:
+            where = settings.inputs.rules.numbering.describe([trigger.address.universe])
+            levels = ", ".join(f"{n} {name}" for n, name in enumerate(("stops", *trigger.shows)))
+            print(
+                printable(f"Channel {trigger.address.channel} of {where} picks the show: {levels}")
+            )
         print("The config is valid.")
 
 

@@ -2,15 +2,20 @@
 
 import errno
 import json
+import os
 import re
+from collections.abc import Mapping
 from http.client import HTTPException
-from typing import Any
+from pathlib import Path
+from typing import Any, BinaryIO
 from urllib.error import HTTPError
 from urllib.parse import urlencode
 from urllib.request import HTTPRedirectHandler, ProxyHandler, Request, build_opener
 
+from ledd.cli._common import DEFAULT_CONFIG, load_settings, load_token
+from ledd.config import HTTP_PORT, salvage_http
+
 _MAX_ANSWER = 16 * 1024 * 1024  # bytes
-_PORT = 9822
 _FIELDS = {"chains", "universes", "protocols", "diagnosis"}
 _NOBODY = errno.ECONNREFUSED, errno.ENETUNREACH, errno.EHOSTUNREACH
 
@@ -28,7 +33,7 @@ def _completed(address: str) -> str:
     host, slash, path = address.partition("/")
     if host.count(":") > 1 and not host.startswith("["):
         host = f"[{host}]"
-    port = "" if re.search(r":[^]]*$", host) else f":{_PORT}"
+    port = "" if re.search(r":[^]]*$", host) else f":{HTTP_PORT}"
     return f"http://{host}{port}{slash}{path}"
 
 
@@ -39,28 +44,48 @@ class Client:
         self._opener = build_opener(ProxyHandler({}), _Stay)
 
     def status(self) -> dict[str, Any]:
-        status = self._call("GET", "/api/status")
+        status = self.call("GET", "/api/status")
         if not isinstance(status, dict) or not set(status) >= _FIELDS:
             raise OSError(f"what answers at {self.url} is not ledd")
         return status
 
     def override(self, **fields: object) -> None:
-        self._call("PUT", "/api/override", json.dumps(fields).encode())
+        self.call("PUT", "/api/override", fields)
 
     def end_override(self, chain: str | None) -> None:
         query = urlencode({"chain": chain} if chain else {})
-        self._call("DELETE", f"/api/override?{query}")
+        self.call("DELETE", f"/api/override?{query}")
 
-    def _call(self, method: str, route: str, body: bytes | None = None) -> Any:
+    def call(
+        self,
+        method: str,
+        route: str,
+        body: Mapping[str, object] | BinaryIO | None = None,
+        headers: dict[str, str] | None = None,
+        seconds: float = 3,
+    ) -> Any:
         """Raises OSError with words for the user."""
+        data = json.dumps(body).encode() if isinstance(body, Mapping) else body
         try:
-            request = Request(self.url + route, body, self._headers, method=method)
-            with self._opener.open(request, timeout=3) as answer:
+            request = Request(
+                self.url + route, data, self._headers | (headers or {}), method=method
+            )
+            with self._opener.open(request, timeout=seconds) as answer:
                 return json.loads(answer.read(_MAX_ANSWER) or "null")
         except HTTPError as error:
-            reason = error.read(300).decode(errors="replace").strip()
+            reason = error.read(1000).decode(errors="replace").strip()
             raise OSError(f"{self.url} answers {error.code}: {reason}") from None
         except (OSError, HTTPException, ValueError) as error:
             cause = getattr(error, "reason", error)
             kind = Absent if getattr(cause, "errno", None) in _NOBODY else OSError
             raise kind(f"no ledd answers at {self.url}: {cause}") from None
+
+
+def find_daemon(config: Path, *, with_token: bool = True) -> tuple[Client, dict[str, Any]]:
+    """The one that runs this config, with its status. Raises OSError."""
+    if config != DEFAULT_CONFIG and not os.path.lexists(config):
+        load_settings(config)  # a slip, which must not lead to the daemon on the default port
+    http = salvage_http(config)
+    status = Client(http.url).status()
+    token = load_token(http.token_file) if http.token_file and with_token else None
+    return Client(http.url, token), status

@@ -9,6 +9,7 @@ from ledd.text import printable
 
 if TYPE_CHECKING:
     from ledd.config import Settings
+    from ledd.shows import ShowError
 
 RUN_TIME, WRONG_CALL = 1, 2  # exit statuses
 DEFAULT_CONFIG = Path("/etc/ledd/ledd.yaml")
@@ -41,3 +42,13 @@ def load_token(path: Path) -> str:
     except ValueError as error:
         forbidden = os.path.lexists(path) and not os.access(path, os.R_OK)
         fail(f"{path} {error}{'; use sudo' * forbidden}")
+
+
+def show_faults(settings: "Settings") -> list["ShowError"]:
+    """Of the shows that the config names, by their headers."""
+    if not settings.shows.named:
+        return []
+    from ledd.shows import Folder
+
+    entries = map(Folder(settings.shows.folder).entry, settings.shows.named)
+    return [entry.error for entry in entries if entry.error]

@@ -13,7 +13,7 @@ from rich.live import Live
 
 from ledd.cli._console import Console
 from ledd.cli._status_view import Status, dashboard, plain_lines, strip
-from ledd.config import parse
+from ledd.config import HTTP_PORT, parse
 from ledd.daemon import Daemon
 from ledd.protocols import Protocol
 from ledd.status import as_json, preview
@@ -39,7 +39,7 @@ def _free_ports() -> dict[str, int]:
             sock = stack.enter_context(socket.socket(type=kind))
             try:
                 sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, name == "http")
-                sock.bind(("127.0.0.1", 9822 if name == "http" else 0))
+                sock.bind(("127.0.0.1", HTTP_PORT if name == "http" else 0))
             except OSError:
                 sock.bind(("127.0.0.1", 0))
             ports[name] = sock.getsockname()[1]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ledd.cli._common import DEFAULT_CONFIG, RUN_TIME, WRONG_CALL, fail, load_settings
+from ledd.cli._common import DEFAULT_CONFIG, RUN_TIME, WRONG_CALL, fail, load_settings, show_faults
 from ledd.cli._options import Config
 from ledd.text import printable
 
@@ -24,7 +24,7 @@ def doctor(
     """Examine this Pi against the config, and say how to mend what is wrong."""
     from ledd.cli._client import Client
     from ledd.host import Machine
-    from ledd.host.doctor import Grade, examine
+    from ledd.host.doctor import Grade, Result, examine
     from ledd.network import try_ports
 
     if yes and not fix:
@@ -35,6 +35,7 @@ def doctor(
     except OSError:
         status, refusals = None, try_ports(settings.inputs)
     results = list(examine(settings, machine, status, refusals))
+    results += [Result(Grade.FAULT, each.cause, each.remedy) for each in show_faults(settings)]
     for result in results:
         print(f"{result.grade:<8}{printable(result.words)}{':' * bool(result.lines)}")
         for line in result.lines:

@@ -22,12 +22,12 @@ def read_option(flag: str, read: Callable[[str], T], text: str) -> T:
         fail(f"{flag}: {error}", WRONG_CALL)
 
 
-def read_seconds(text: str) -> float:
+def read_seconds(text: str, flag: str = "--for") -> float:
     """On the command line a bare number is seconds."""
     from ledd.config import parse_duration
 
-    seconds = read_option("--for", parse_duration, text + "s" * text[-1:].isdecimal())
-    return seconds or fail("--for: the time must be above zero", WRONG_CALL)
+    seconds = read_option(flag, parse_duration, text + "s" * text[-1:].isdecimal())
+    return seconds or fail(f"{flag}: the time must be above zero", WRONG_CALL)
 
 
 def read_level(text: str) -> float:

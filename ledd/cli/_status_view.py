@@ -58,10 +58,18 @@ def _sources(status: Status) -> Iterator[tuple[str, ...]]:
         yield (*cells, f"{max(rates.values()):.0f} Hz", numbering.describe(rates))
 
 
+def _shows(status: Status) -> Iterator[str]:
+    if playback := status.get("playback"):  # 0.1 has no such field
+        time = f"{playback['position']:.0f} of {playback['seconds']:.0f} s"
+        yield f"show {playback['show']}: {'looping' if playback['loop'] else 'playing'}, {time}"
+    if recording := status.get("recording"):
+        yield f"show {recording['show']}: {recording['state']}, {recording['seconds']:.0f} s"
+
+
 def plain_lines(status: Status) -> list[str]:
     rows = [f"{name}: {', '.join(rest)}" for name, *rest in (*_chains(status), *_sources(status))]
     findings = [f"{f['severity']}: {f['message']} {f['remedy']}" for f in status["diagnosis"]]
-    return [printable(line) for line in (*rows, *findings)]
+    return [printable(line) for line in (*rows, *_shows(status), *findings)]
 
 
 def dashboard(status: Status, url: str) -> RenderableType:
@@ -76,6 +84,7 @@ def dashboard(status: Status, url: str) -> RenderableType:
         _table(("Chain", "Pixels", "Output", "Input", "Frames", "Current"), _chains(status)),
         "",
         _table(("Source", "Address", "Protocol", "Rank", "State", "Rate", "On"), _sources(status)),
+        *map(_text, _shows(status)),
     )
 
 

@@ -86,11 +86,11 @@ def _read_pattern(text: str) -> str:
 
 
 def _stop(config: Path, chain: str | None) -> None:
-    from ledd.cli._client import Absent
-    from ledd.cli._test_output import find_daemon
+    from ledd.cli._client import Absent, find_daemon
 
     try:
-        client, chains = find_daemon(config)
+        client, status = find_daemon(config)
+        chains = status["chains"]
         if chain not in (None, *(names := [each["name"] for each in chains])):
             fail(f"--chain: name one of {', '.join(names)}", WRONG_CALL)
         client.end_override(chain)

@@ -1,7 +1,6 @@
 """The two ways for a test pattern to reach the pixels."""
 
 import asyncio
-import os
 import threading
 import time
 from collections.abc import Callable, Coroutine, Iterator
@@ -9,11 +8,11 @@ from contextlib import AbstractContextManager, ExitStack, closing, contextmanage
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ledd.cli._client import Absent, Client
-from ledd.cli._common import DEFAULT_CONFIG, load_settings, load_token
-from ledd.config import Settings, salvage_http
+from ledd.cli._client import Absent, Client, find_daemon
+from ledd.cli._common import load_settings
+from ledd.config import Settings
 from ledd.host import Machine
 from ledd.light import Override
 from ledd.output import Outputs
@@ -33,24 +32,15 @@ class Output(NamedTuple):
     open: Callable[[str | None, float, int], AbstractContextManager[Show]]
 
 
-def find_daemon(config: Path) -> tuple[Client, list[dict[str, Any]]]:
-    """With its chains. Raises OSError."""
-    if config != DEFAULT_CONFIG and not os.path.lexists(config):
-        load_settings(config)  # a slip, which must not lead to the daemon on the default port
-    http = salvage_http(config)
-    chains = Client(http.url).status()["chains"]
-    return Client(http.url, load_token(http.token_file) if http.token_file else None), chains
-
-
 def find_output(config: Path) -> Output:
     """A running daemon is taken as it runs, whatever has become of its file. Raises OSError."""
     try:
-        client, running = find_daemon(config)
+        client, status = find_daemon(config)
     except Absent:
         settings = load_settings(config)
         chains = [Target(c.name, c.strip.pixels, c.strip.order) for c in settings.chains]
         return Output(chains, partial(_on_the_bus, settings))
-    chains = [Target(c["name"], c["pixels"], c["color_order"]) for c in running]
+    chains = [Target(c["name"], c["pixels"], c["color_order"]) for c in status["chains"]]
     return Output(chains, partial(_through_daemon, client))
 
 

@@ -1,17 +1,30 @@
 """YAML to frozen settings, or to every error with its line. It never looks at the machine."""
 
+from ledd.config._addresses import HTTP_PORT
 from ledd.config._devices import SpiAddress, advise_device, spi_address
 from ledd.config._files import MAX_CONFIG_BYTES, MAX_MAP_BYTES, decode, is_guessed, read_token, tidy
 from ledd.config._load import load, parse, parse_bytes, salvage_http
 from ledd.config._problems import ConfigError, Key, Problem
 from ledd.config._quantities import parse_color, parse_duration, parse_share
 from ledd.config._schema import json_schema
-from ledd.config._settings import ChainSettings, HttpSettings, InputSettings, Settings
+from ledd.config._settings import (
+    SHOWS_FOLDER,
+    ChainSettings,
+    HttpSettings,
+    InputSettings,
+    Settings,
+    ShowSettings,
+    Trigger,
+)
+from ledd.config._show_names import SHOW_SUFFIX, show_key, show_name
 from ledd.config._tree import Node, Tree, Value
 
 __all__ = [
+    "HTTP_PORT",
     "MAX_CONFIG_BYTES",
     "MAX_MAP_BYTES",
+    "SHOWS_FOLDER",
+    "SHOW_SUFFIX",
     "ChainSettings",
     "ConfigError",
     "HttpSettings",
@@ -20,8 +33,10 @@ __all__ = [
     "Node",
     "Problem",
     "Settings",
+    "ShowSettings",
     "SpiAddress",
     "Tree",
+    "Trigger",
     "Value",
     "advise_device",
     "decode",
@@ -35,6 +50,8 @@ __all__ = [
     "parse_share",
     "read_token",
     "salvage_http",
+    "show_key",
+    "show_name",
     "spi_address",
     "tidy",
 ]

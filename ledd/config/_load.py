@@ -20,8 +20,17 @@ from ledd.config._schema import (
     HttpSection,
     InputsSection,
     SacnSection,
+    ShowsSection,
 )
-from ledd.config._settings import ChainSettings, HttpSettings, InputSettings, Settings
+from ledd.config._settings import (
+    SHOWS_FOLDER,
+    ChainSettings,
+    HttpSettings,
+    InputSettings,
+    Settings,
+    ShowSettings,
+    Trigger,
+)
 from ledd.config._tree import Tree, Value
 from ledd.config._validate import S, validate
 from ledd.config._warnings import warn_of_slips
@@ -87,11 +96,12 @@ def _settings(text: str, report: Report, name: str) -> Settings:
     chains = _chains(file.chains, folder, report)
     inputs = _inputs(file.inputs, chains, report)
     http = _http(file.http, folder, report)
+    shows = _shows(file.shows, folder, report)
     if report.errors:
         raise ConfigError(*report.errors)
-    warn_of_slips(file.chains, chains, report)
+    warn_of_slips(file.chains, chains, shows.trigger, report)
     doubts = tuple(sorted(dict.fromkeys(report.warnings), key=lambda each: each[:3]))
-    return Settings(file.name or name, inputs, http, chains, doubts, text)
+    return Settings(file.name or name, inputs, http, chains, shows, doubts, text)
 
 
 def _numbering(document: Value) -> Numbering | None:
@@ -196,6 +206,15 @@ def _inputs(
         synced=frozenset(protocol for protocol, its in sections.items() if its.sync),
     )
     return InputSettings(ports, section.interfaces, section.allow, rules)
+
+
+def _shows(section: ShowsSection, folder: Path, report: Report) -> ShowSettings:
+    if (path := folder / section.folder) != SHOWS_FOLDER:
+        report.admits(("shows", "folder"), path)
+    given = section.trigger
+    trigger = Trigger(Address(given.universe, given.channel), given.shows) if given else None
+    first_channel = section.first_channel or {}
+    return ShowSettings(path, section.idle, section.priority, section.fade, trigger, first_channel)
 
 
 def _http(section: HttpSection, folder: Path, report: Report) -> HttpSettings:

@@ -13,6 +13,8 @@ from ledd.chips import CHIPS
 from ledd.config import _addresses as addresses
 from ledd.config import _quantities as quantities
 from ledd.config import _readers as read
+from ledd.config._settings import SHOWS_FOLDER
+from ledd.config._show_names import first_channels, show_name, show_names
 from ledd.maps import MAX_CELLS
 from ledd.patch import CORNERS, Format
 from ledd.protocols import SLOTS, artnet, ddp, sacn
@@ -139,6 +141,37 @@ class HttpSection(Section):
     ] = ("127.0.0.1", addresses.HTTP_PORT)
     token_file: Annotated[str | None, _path("Holds the token that the controls ask for")] = None
     setup: Annotated[bool, _flag("Whoever holds the token may change this file")] = False
+
+
+class TriggerSection(Section):
+    universe: Annotated[int, _UNIVERSE]
+    channel: Annotated[int, _whole(1, SLOTS, "Its level picks the show, and 0 stops it")] = 1
+    shows: Annotated[tuple[str, ...], _Key(show_names, _NAMES, "For level 1, level 2 and so on")]
+
+
+class ShowsSection(Section):
+    folder: Annotated[str, _Key(read.text, _TEXT, "Holds NAME.fseq; relative to this file")] = str(
+        SHOWS_FOLDER
+    )
+    idle: Annotated[
+        str | None, _Key(show_name, {"type": ["string", "null"]}, "Loops whenever no other plays")
+    ] = None
+    priority: Annotated[int, _whole(0, sacn.MAX_PRIORITY, "At 0, any console outranks a show")] = 0
+    fade: Annotated[
+        float,
+        _Key(quantities.parse_duration, _AMOUNT, "Into, between and out of shows").told(
+            default="1s"
+        ),
+    ] = 1.0
+    trigger: TriggerSection | None = None
+    first_channel: Annotated[
+        dict[str, int] | None,
+        _Key(
+            first_channels,
+            {"type": ["object", "null"]},
+            "This node's, in a file; as {carol: 12825}",
+        ),
+    ] = None
 
 
 class MasterSection(Section):
@@ -276,6 +309,7 @@ class ConfigFile(Section):
     name: Annotated[str | None, _Key(read.name, _TEXT, "What consoles show")] = None
     inputs: InputsSection = Field(default_factory=InputsSection)
     http: HttpSection = Field(default_factory=HttpSection)
+    shows: ShowsSection = Field(default_factory=ShowsSection)
     chains: list[ChainSection]
 
 

@@ -8,13 +8,16 @@ from pathlib import Path
 
 from ledd.chips import Strip
 from ledd.config._devices import VIRTUAL
-from ledd.config._problems import Problem
+from ledd.config._problems import Key, Problem
+from ledd.frames import Undriven
 from ledd.light import Options, Section, sections, worst_amperes
-from ledd.patch import Patch
+from ledd.patch import Address, Patch
 from ledd.protocols import Protocol
 from ledd.sources import Rules
 
 _SMOOTH = 120.0  # frames a second
+
+SHOWS_FOLDER = Path("/var/lib/ledd/shows")
 
 
 def smooth_rate(strip: Strip) -> float:
@@ -57,6 +60,12 @@ class ChainSettings:
         return sections(self.patch, self.strip, self.light)
 
     @property
+    def undriven(self) -> Undriven:
+        loss = self.light.on_loss
+        to = self.patch.levels_for(loss.to) if any(loss.to) else b""
+        return Undriven(loss.hold, loss.fade, to, self.patch.master_slot)
+
+    @property
     def worst_case_amperes(self) -> float:
         return worst_amperes(self.sections, self.patch, self.strip)
 
@@ -93,13 +102,42 @@ class HttpSettings:
 
 
 @dataclass(frozen=True)
+class Trigger:
+    address: Address
+    shows: tuple[str, ...]  # for level 1 and up
+
+
+@dataclass(frozen=True)
+class ShowSettings:
+    folder: Path
+    idle: str | None
+    priority: int
+    fade: float
+    trigger: Trigger | None
+    first_channel: Mapping[str, int]  # by `show_key`
+
+    @property
+    def named(self) -> dict[str, Key]:
+        """The shows that play by themselves, each with the key that names it."""
+        picked = self.trigger.shows if self.trigger else ()
+        named: dict[str, Key] = dict.fromkeys(picked, ("shows", "trigger", "shows"))
+        return named | ({self.idle: ("shows", "idle")} if self.idle else {})
+
+
+@dataclass(frozen=True)
 class Settings:
     name: str
     inputs: InputSettings
     http: HttpSettings
     chains: tuple[ChainSettings, ...]
+    shows: ShowSettings
     doubts: tuple[Problem, ...] = ()
     text: str = field(default="", compare=False, repr=False)  # that these were read from
+
+    @cached_property
+    def universes(self) -> list[int]:
+        """That the chains read."""
+        return sorted({universe for chain in self.chains for universe in chain.patch.universes})
 
     @property
     def warnings(self) -> tuple[str, ...]:

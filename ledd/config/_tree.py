@@ -147,7 +147,7 @@ class Tree:
             return [self._value(c, (*key, n), depth + 1) for n, c in enumerate(node.children)]
         if not node.plain or node.text.lower() not in _NULLS:
             return node.text.strip()
-        takes_text = key[-1:] in [("name",), ("to",), ("map",), ("token_file",)]
+        takes_text = bool(key) and key[-1] in ("name", "to", "map", "token_file", "idle", "folder")
         if takes_text and not node.text and _HASH_VALUE.match(self.text, node.span[1]):
             self._report.error(key, f"{key[-1]}: a # begins a comment; put the value in quotes")
         return None

@@ -27,6 +27,7 @@ _STAND_INS: dict[str, Any] = {
     "columns": "1",
     "rows": "1",
     "chains": [],
+    "shows": "show",
 }
 _MISPLACED = (ChainSection, "a chain"), (EntrySection, "a patch entry"), (MatrixSection, "`matrix`")
 _ELSEWHERE_CALLED = {

@@ -1,12 +1,12 @@
 """What is valid, but more often a mistake than meant. Each is a warning."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ledd.config._problems import Key, Report
 from ledd.config._schema import ChainSection
-from ledd.config._settings import ChainSettings
+from ledd.config._settings import ChainSettings, Trigger
 from ledd.patch import Address, Entry, Part
 from ledd.text import counted
 
@@ -21,7 +21,10 @@ class _Reader(NamedTuple):
 
 
 def warn_of_slips(
-    sections: Sequence[ChainSection], chains: Sequence[ChainSettings], report: Report
+    sections: Sequence[ChainSection],
+    chains: Sequence[ChainSettings],
+    trigger: Trigger | None,
+    report: Report,
 ) -> None:
     """Only of a file with no error, in which every entry has been made."""
     readers: defaultdict[int, list[_Reader]] = defaultdict(list)
@@ -35,9 +38,13 @@ def warn_of_slips(
         _unpatched(chain, ("chains", number), report)
         _white(section, chain, ("chains", number), report)
         if master := chain.patch.master:
-            _master(master, readers[master.universe], ("chains", number), report)
+            _shared(master, "dim the chain", readers, ("chains", number, "master"), report)
         for index, entry in enumerate(chain.patch.entries):
             _overlap(entry, readers[entry.universe], ("chains", number, "patch", index), report)
+    if trigger:
+        _shared(trigger.address, "change the show", readers, ("shows", "trigger"), report)
+        if any(chain.patch.master == trigger.address for chain in chains):
+            report.warn(("shows", "trigger"), "the trigger's channel is also a master; move one")
 
 
 def _shape(entry: Entry, key: Key, report: Report) -> None:
@@ -67,16 +74,19 @@ def _white(section: ChainSection, chain: ChainSettings, key: Key, report: Report
         )
 
 
-def _master(master: Address, readers: list[_Reader], key: Key, report: Report) -> None:
-    for chain, entry, part, _ in readers:
-        if part.first_channel <= master.channel <= part.last_channel:
-            cell = (entry.channels == master.number).any(axis=1).argmax()
+def _shared(
+    control: Address, effect: str, readers: Mapping[int, list[_Reader]], key: Key, report: Report
+) -> None:
+    """A master or a trigger, on a pixel's channel."""
+    for chain, entry, part, _ in readers[control.universe]:
+        if part.first_channel <= control.channel <= part.last_channel:
+            cell = (entry.channels == control.number).any(axis=1).argmax()
             pixels = (entry.shows == cell).nonzero()[0] + entry.first_pixel
             what = f"pixel {pixels[0]}" if pixels.size else "a gap in the picture"
             report.warn(
-                (*key, "master"),
-                f"the master's channel {master.channel} of universe {master.universe} is also"
-                f" {what} of chain {chain.name}, which will dim the chain; move the master",
+                key,
+                f"the {key[-1]}'s channel {control.channel} of universe {control.universe} is also"
+                f" {what} of chain {chain.name}, which will {effect}; move the {key[-1]}",
             )
             return
 

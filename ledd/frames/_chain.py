@@ -5,7 +5,7 @@ share the chain make one input frame between them, until one of its streams come
 """
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 from operator import is_not
 from typing import Protocol
@@ -14,12 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledd.frames._assembly import Assembly
-from ledd.frames._merge import Merge, Times
+from ledd.frames._fade import Times, Undriven
+from ledd.frames._merge import Merge
 from ledd.frames._whole import Whole
 from ledd.protocols import SLOTS
 from ledd.sources import Offer, Sender
 
 _LONGEST_FRAME = 1.0  # s for which streams may add to an input frame
+_FADE_STEP = 0.02  # s
 
 
 class Deliver(Protocol):
@@ -41,11 +43,14 @@ class ChainSpec:
     universes: tuple[int, ...]
     reads: NDArray[np.bool_]  # for each slot of those, end to end
     deliver: Deliver
+    undriven: Undriven = field(default_factory=Undriven)
 
 
 class Chain:
-    def __init__(self, spec: ChainSpec) -> None:
+    def __init__(self, spec: ChainSpec, fading: dict["Chain", float]) -> None:
+        """It is in `fading`, with the time of its next step, while any of its slots fade."""
         self.spec = spec
+        self._fading = fading
         self.assemblies: dict[Sender, Assembly] = {}
         self._merges: dict[int, Merge] = {}  # in the order of the spec's universes
         self._times: list[Times] = []
@@ -102,9 +107,22 @@ class Chain:
         if unmixed and sum(merge.mix(now) for merge in unmixed):
             self._gather_times()
             self._sole, seen = None, True
+            self._watch_fades(now)
         if seen:
             counts = arrived is not None and self._counts(frozenset(streams), arrived)
             self._deliver(arrived, counts)
+
+    def move_fades(self, now: float) -> None:
+        for merge in self._merges.values():
+            if merge.fade:
+                merge.mix(now)
+        del self._fading[self]
+        self._watch_fades(now)
+        self._deliver(None, counts=False)
+
+    def _watch_fades(self, now: float) -> None:
+        if any(merge.fade for merge in self._merges.values()):
+            self._fading.setdefault(self, now + _FADE_STEP)
 
     def _counts(self, streams: frozenset[int], arrived: float) -> bool:
         if streams.isdisjoint(self._counted) and arrived - self._counted_at < _LONGEST_FRAME:
@@ -121,10 +139,12 @@ class Chain:
             for assembly in self.assemblies.values():
                 assembly.repatch(frozenset(spec.universes))
         self.spec, before, self._merges = spec, self._merges, {}
-        for universe, reads in zip(spec.universes, spec.reads.reshape(-1, SLOTS), strict=True):
+        for row, universe in enumerate(spec.universes):
             merge = self._merges[universe] = before.get(universe) or new_merge(universe)
-            if merge.read(reads.tobytes()):
+            merge.undriven = spec.undriven.of_universe(row)
+            if merge.read(spec.reads[row * SLOTS : (row + 1) * SLOTS].tobytes()):
                 merge.mix(now)
+        self._watch_fades(now)
         self._gather_times()
         self._deliver(None, counts=False)
 

@@ -1,16 +1,18 @@
 """The sink of `sources`: takes each offer to the chains that read its universe.
 
-The caller calls `flush` by `deadline`. An assembly that holds anything is among the open ones.
-A whole frame that comes in one burst goes past its assembly, if that is empty.
+The caller calls `flush` and `move_fades` by `deadline`. An assembly that holds anything is among
+the open ones. A whole frame that comes in one burst goes past its assembly, if that is empty.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from math import isnan
 
 from ledd.frames._assembly import Assembly
 from ledd.frames._chain import Chain, ChainSpec
 from ledd.frames._merge import Merge
 from ledd.frames._whole import Whole, find_whole
+from ledd.protocols import SLOTS
 from ledd.sources import Claim, Offer, Piece
 
 _MAX_BURSTS = 64  # that are remembered
@@ -25,6 +27,7 @@ class Framer:
         self._readers: dict[int, list[Chain]] = {}  # by universe
         self.open: dict[Assembly, None] = {}  # those in mid-frame, the oldest first
         self._shares: dict[tuple[Claim, ...], list[_Share]] = {}  # a console's bursts are alike
+        self._fading: dict[Chain, float] = {}
 
     @property
     def universes(self) -> Iterable[int]:
@@ -41,6 +44,7 @@ class Framer:
         for key in self._chains.keys() - {spec.key for spec in specs}:
             for assembly in self._chains[key].assemblies.values():
                 self.open.pop(assembly, None)
+            self._fading.pop(self._chains[key], None)
             self._chains[key].assemblies.clear()  # they lead back to it, and so to its output
         looks = {universe: chains[0].merge(universe) for universe, chains in self._readers.items()}
 
@@ -52,7 +56,9 @@ class Framer:
                 merge.put(*offer)
             return merge
 
-        self._chains = {spec.key: self._chains.get(spec.key) or Chain(spec) for spec in specs}
+        self._chains = {
+            spec.key: self._chains.get(spec.key) or Chain(spec, self._fading) for spec in specs
+        }
         self._readers = {}
         self._shares.clear()
         for spec, chain in zip(specs, self._chains.values(), strict=True):
@@ -78,10 +84,18 @@ class Framer:
                 for n in places:
                     self._add(chain, claims[n], levels[n], changed[n], None, now)
 
+    def play(self, claims: tuple[Claim, ...], levels: Sequence[bytes], now: float) -> None:
+        """As `show`, but quicker for a sender whose claims stay the same."""
+        for chain, places, whole, _ in self._shares.get(claims) or self._share_out(claims):
+            if whole is not None:
+                chain.show_whole(whole, whole.pick(levels), now)
+            else:
+                chain.show([(claims[n], levels[n]) for n in places], now, now)
+
     def _share_out(self, burst: tuple[Claim, ...]) -> list[_Share]:
         places: defaultdict[Chain, list[int]] = defaultdict(list)
         for place, claim in enumerate(burst):
-            for chain in self._readers[claim.universe]:
+            for chain in self._readers.get(claim.universe, ()):
                 places[chain].append(place)
         if len(self._shares) >= _MAX_BURSTS:
             self._shares.clear()
@@ -133,7 +147,29 @@ class Framer:
 
     @property
     def deadline(self) -> float | None:
-        return min([assembly.deadline for assembly in self.open]) if self.open else None
+        if not (self.open or self._fading):
+            return None
+        return min([*[assembly.deadline for assembly in self.open], *self._fading.values()])
+
+    def move_fades(self, now: float) -> None:
+        for chain in [chain for chain, due in self._fading.items() if due <= now]:
+            chain.move_fades(now)
+
+    def look(self, universes: Iterable[int]) -> bytes:
+        """The merged levels, end to end. A master that was never heard is full, as it shows."""
+        looks = []
+        for universe in universes:
+            merges = [chain.merge(universe) for chain in self._readers.get(universe, ())]
+            look = merges[0].levels if merges else bytes(SLOTS)
+            for merge in merges:
+                if (slot := merge.undriven.master) is not None and isnan(merge.lost_since[slot]):
+                    look = look[:slot] + b"\xff" + look[slot + 1 :]
+            looks.append(look)
+        return b"".join(looks)
+
+    def seen(self, universe: int) -> set[int]:
+        """The streams that win a slot which some chain reads."""
+        return {n for chain in self._readers.get(universe, ()) for n in chain.merge(universe).seen}
 
     def flush(self, now: float) -> None:
         for assembly in [assembly for assembly in self.open if assembly.deadline <= now]:

@@ -4,19 +4,17 @@
 - A slot that nobody drives keeps its level.
 - The result does not depend on the order of the offers between two calls of `mix`, but for LTP.
 - Who wins is worked out only when a claim changes.
+- While there is a `fade`, the levels lag behind all that, and `mix` moves them on.
 """
 
 from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ledd.frames._fade import Fade, Slots, Times, Undriven, as_slots
 from ledd.protocols import SLOTS
 from ledd.sources import Claim
-
-Times = NDArray[np.float64]
-Slots = NDArray[np.uint8]
 
 _BYTE = np.dtype(np.uint8)
 _NEVER_DRIVEN: Times = np.full(SLOTS, np.nan)
@@ -28,23 +26,19 @@ class _Ranking(NamedTuple):
     winners: dict[int, Slots]
     seen: list[int]  # those that win a slot which the chain reads
     even: bool  # each winner wins the same slots, which are all that it has levels for
-    undriven: bytes
+    vacant: bytes  # the slots that nobody drives
 
 
 @lru_cache(maxsize=64)  # a desk's universes are mostly alike
 def _rank(claims: tuple[bytes, ...], reads: bytes) -> _Ranking:
-    ranks = np.array([_slots(each) for each in claims], np.uint8).reshape(-1, SLOTS)
+    ranks = np.array([as_slots(each) for each in claims], np.uint8).reshape(-1, SLOTS)
     top = ranks.max(axis=0, initial=0)
     masks = ((ranks == top) & (top > 0)) * np.uint8(255)
     winners = {place: mask for place, mask in enumerate(masks) if mask.any()}
-    seen = [place for place, mask in winners.items() if (mask & _slots(reads)).any()]
+    seen = [place for place, mask in winners.items() if (mask & as_slots(reads)).any()]
     winning = {claims[place] for place in winners}
     even = len(winning) == 1 and 0 not in winning.pop()
     return _Ranking(winners, seen, even, ((top == 0) * np.uint8(255)).tobytes())
-
-
-def _slots(values: bytes) -> Slots:
-    return np.frombuffer(values.ljust(SLOTS, b"\0"), _BYTE)
 
 
 class Merge:
@@ -53,19 +47,21 @@ class Merge:
         self.lost_since = _NEVER_DRIVEN  # as it is delivered
         self.seen: list[int] = []  # the streams that win a slot which the chain reads
         self.rest = b""  # the levels after an even winner's
+        self.fade: Fade | None = None
+        self.undriven = Undriven()
         self._reads = b""
         self._claims: dict[int, Claim] = {}  # by stream, as are the next two
         self._offered: dict[int, bytes] = {}
         self._winners: dict[int, Slots] = {}
         self._ranked = False
-        self._undriven = b"\xff" * SLOTS
+        self._vacant = b"\xff" * SLOTS
         self._even = False
         self._sole: Claim | None = None  # an even winner with no rival: its levels are the look
 
     def hold(self, other: Self) -> None:
         """Begin with another's look."""
-        self.levels, self.lost_since = other.levels, other.lost_since
-        self._undriven = other._undriven
+        self.levels = other.fade.target if other.fade else other.levels
+        self.lost_since, self._vacant = other.lost_since, other._vacant
 
     def read(self, reads: bytes) -> bool:
         """The chain reads the slots that are 1 here. Returns whether `mix` is needed."""
@@ -97,6 +93,8 @@ class Merge:
         """Returns whether the claims had changed."""
         if restated := not self._ranked:
             self._rerank(now)
+        if fade := self.fade:
+            self.levels = fade.target
         if self._even:
             levels, *rivals = map(self._offered.__getitem__, self._winners)
             for rival in rivals:
@@ -106,20 +104,34 @@ class Merge:
             self.rest = self.levels[len(levels) :]
             self.levels = levels + self.rest
         else:
-            look = _slots(self.levels) & _slots(self._undriven)
+            look = as_slots(self.levels) & as_slots(self._vacant)
             for stream, won in self._winners.items():
-                np.maximum(look, _slots(self._offered[stream]) & won, out=look)
+                np.maximum(look, as_slots(self._offered[stream]) & won, out=look)
             self.levels = look.tobytes()
+        if fade and now < fade.until:
+            self.levels = fade.blend(self.levels, self._offered, now)
+        elif fade or restated:
+            alone = self._even and len(self._winners) == 1
+            self.fade, self._sole = None, self._claims[min(self._winners)] if alone else None
         return restated
 
     def _rerank(self, now: float) -> None:
         claims = list(self._claims.values())
-        winners, seen, even, undriven = _rank(tuple(claim.ranks for claim in claims), self._reads)
+        winners, seen, even, vacant = _rank(tuple(claim.ranks for claim in claims), self._reads)
+        before = self._winners
         self._winners = {claims[place].stream: won for place, won in winners.items()}
+        if self.fade or any(claim.fade is not None for claim in claims):
+            self.fade, self._sole = self.fade or Fade(self.levels), None
+            look, master = (
+                self.undriven.look(self.levels, self.lost_since, now),
+                self.undriven.master,
+            )
+            self.fade.change_over(
+                before, self._winners, self._claims, self._offered, look, master, now
+            )
         self.seen = [claims[place].stream for place in seen]
-        self._sole = claims[min(winners)] if even and len(winners) == 1 else None
         self._even, self._ranked = even, True
-        if undriven != self._undriven:
-            lost_since = np.where(_slots(self._undriven), self.lost_since, now)
-            self.lost_since = np.where(_slots(undriven), lost_since, np.inf)
-            self._undriven = undriven
+        if vacant != self._vacant:
+            lost_since = np.where(as_slots(self._vacant), self.lost_since, now)
+            self.lost_since = np.where(as_slots(vacant), lost_since, np.inf)
+            self._vacant = vacant

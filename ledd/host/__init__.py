@@ -6,7 +6,7 @@ from ledd.host._devices import explain
 from ledd.host._limits import misfits, obstacles, too_long, wrong_device
 from ledd.host._machine import Machine, Place
 from ledd.host._pins import same_bus
-from ledd.host._saving import NewRights, replace_file, staged
+from ledd.host._saving import NewRights, replace_file, staged, sync_folder
 from ledd.host._sockets import AnotherLedd, http_refused, udp_refused
 
 __all__ = [
@@ -25,6 +25,7 @@ __all__ = [
     "replace_file",
     "same_bus",
     "staged",
+    "sync_folder",
     "systemd",
     "too_long",
     "udp_refused",

@@ -39,8 +39,13 @@ def staged(path: Path, data: bytes, like: Rights) -> Iterator[None]:
     finally:
         with suppress(OSError):
             new.unlink()
-    with suppress(OSError):  # the file has been replaced, whatever this says
-        folder = os.open(path.parent, os.O_RDONLY)
+    sync_folder(path.parent)
+
+
+def sync_folder(path: Path) -> None:
+    """Makes a change of names last. It has been made, whatever this meets."""
+    with suppress(OSError):
+        folder = os.open(path, os.O_RDONLY)
         try:
             os.fsync(folder)
         finally:

@@ -12,6 +12,7 @@ from ledd.protocols import Protocol, artnet
 from ledd.sources import Receiver
 
 _MAX_BINDS = 255
+_DMX_RATE = 44  # frames a second
 _MAJOR, _MINOR = (int(part) for part in __version__.split(".")[:2])
 
 
@@ -34,6 +35,8 @@ class Binds:
         for chain in settings.chains:
             for universe in chain.patch.universes:
                 self._readers[universe].append(chain)
+        if (trigger := settings.shows.trigger) and trigger.address.universe in receiver.universes:
+            self._readers.setdefault(trigger.address.universe, [])
         numbering = settings.inputs.rules.numbering
         addresses = [numbering.port_address(universe) for universe in sorted(self._readers)]
         fours = []
@@ -57,8 +60,10 @@ class Binds:
             ports=tuple(self._port(*port) for port in ports.items()),
             fault=None if self._lights.are_up(universes) else "a chain's SPI device is down",
             locating=self._lights.are_locating(universes),
-            failsafe=_failsafe(chains[0]),
-            refresh_rate=int(min(chain.highest_input_rate for chain in chains)),
+            failsafe=_failsafe(chains[0]) if chains else artnet.Failsafe.HOLD,
+            refresh_rate=int(
+                min((chain.highest_input_rate for chain in chains), default=_DMX_RATE)
+            ),
         )
 
     def _port(self, port_address: int, number: int) -> artnet.Port:

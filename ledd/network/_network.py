@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 
 from ledd.config import InputSettings, Settings
@@ -20,7 +20,7 @@ from ledd.network._multicast import Memberships
 from ledd.network._ports import Place, Ports, open_ports
 from ledd.network._source_log import SourceLog
 from ledd.protocols import Protocol
-from ledd.sources import Receiver
+from ledd.sources import Offer, Receiver
 
 _RESCAN = 10.0  # s between looks at the interfaces, and between joins of a silent group
 _RETRY = 1.0  # s between looks while a port is refused, or the kernel reports nothing
@@ -31,9 +31,9 @@ log = logging.getLogger(__name__)
 
 class Network:
     def __init__(self, lights: Lights) -> None:
-        self._framer = Framer()
+        self.framer = Framer()
         source_log = SourceLog(lambda: self.receiver.rules.numbering)
-        self.receiver: Receiver = Receiver(self._framer, source_log.tell)
+        self.receiver: Receiver = Receiver(self.framer, source_log.tell)
         self._discovery = Discovery(self.receiver, lights)
         self.dispatcher = Dispatcher(self.receiver, self._discovery)
         self.changing = asyncio.Lock()  # hold from `prepare` to `listen`
@@ -75,13 +75,22 @@ class Network:
                 raise error
         return ports
 
-    def configure(self, settings: Settings, chains: Sequence[ChainSpec]) -> None:
+    def configure(
+        self, settings: Settings, chains: Sequence[ChainSpec], played: Mapping[int, Offer]
+    ) -> None:
+        """`played` is what a show offers on each universe."""
+
+        def offers(universe: int) -> list[Offer]:
+            return self.receiver.offers(universe) + (
+                [played[universe]] if universe in played else []
+            )
+
         self._inputs, now = settings.inputs, time.monotonic()
-        self._framer.configure(chains, self.receiver.offers, now)
-        self.receiver.configure(settings.inputs.rules, self._framer.universes, now)
+        self.framer.configure(chains, offers, now)
+        self.receiver.configure(settings.inputs.rules, self.framer.universes, now)
         self.dispatcher.allow(settings.inputs.allow)
         self._discovery.configure(settings)
-        self._settle()
+        self.settle()
 
     async def listen(self, ports: Ports) -> None:
         endpoints, faults = ports.endpoints, {p: str(error) for p, error in ports.refused.items()}
@@ -101,7 +110,7 @@ class Network:
                 self.dispatcher.counts[endpoint.protocol].closed_drops += endpoint.drops
                 self.dispatcher.counts[protocol].closed_drops -= endpoint.drops
             handle = self.dispatcher.handlers[protocol]
-            endpoint.serve(protocol, handle, self._framer.open, self._settle)
+            endpoint.serve(protocol, handle, self.framer.open, self.settle)
         with suppress(OSError):  # tried again at the next look at the interfaces
             ours = addresses()
             for endpoint in endpoints.values():
@@ -161,16 +170,18 @@ class Network:
         wanted = self._groups.wanted(now)
         return sum(memberships.keep(wanted) for memberships in self._memberships.values()) > 0
 
-    def _settle(self) -> None:
-        self._frame_alarm.set(self._framer.deadline)
+    def settle(self) -> None:
+        """Call it after anything that may have moved the framer's or the receiver's deadline."""
+        self._frame_alarm.set(self.framer.deadline)
         self._round_alarm.set(self.receiver.deadline)
 
     def _flush(self, deadline: float) -> None:
-        self._framer.flush(deadline)
-        self._settle()
+        self.framer.flush(deadline)
+        self.framer.move_fades(time.monotonic())
+        self.settle()
 
     def _expire(self, _: float) -> None:
         now = time.monotonic()
         self.receiver.expire(now)
-        self._settle()
+        self.settle()
         self._join(now)

@@ -79,6 +79,19 @@ class Patch:
         if entry.format.dimmer:
             self.index[-1, pixels] = slots[:, entry.format.dimmer_offset]
 
+    def levels_for(self, color: tuple[int, int, int]) -> bytes:
+        """Those that would give every pixel this colour."""
+        levels = np.zeros(self.size + len(self.CONSTANTS), np.uint8)
+        rows = [*color, 0][: self.colors] * (1 + self.wide) + [255] * self.dimmer
+        levels[self.index] = np.array(rows)[:, None]
+        return levels[: self.size].tobytes()
+
+    def is_dark(self, levels: bytes) -> bool:
+        if self.master_slot is not None and not levels[self.master_slot]:
+            return True
+        rows = np.frombuffer(levels + self.CONSTANTS, np.uint8)[self.index]
+        return not (rows[:-1, rows[-1] > 0] if self.dimmer else rows).any()
+
     def gather(self, colors: int) -> Gather:
         """For a chip of so many colours."""
         index = self.index.astype(np.uint32).tobytes()

@@ -3,7 +3,7 @@
 from ledd.sources._burst import Burst, Shape, as_burst
 from ledd.sources._receiver import Receiver
 from ledd.sources._rules import Discard, Origin, Rules
-from ledd.sources._sink import Claim, Offer, Piece, Sender, Sink
+from ledd.sources._sink import Claim, Offer, Piece, Sender, Sink, rank_of
 from ledd.sources._strays import NEXT_DOOR, Stray
 from ledd.sources._stream import Stream
 from ledd.sources._universe import Change, Event, Universe
@@ -27,4 +27,5 @@ __all__ = [
     "Stream",
     "Universe",
     "as_burst",
+    "rank_of",
 ]

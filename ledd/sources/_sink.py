@@ -19,8 +19,14 @@ class Claim:
     stream: int
     sender: Sender
     universe: int
-    ranks: bytes  # from the first slot: the priority + 1, or 0 for a slot that is not driven
+    ranks: bytes  # from the first slot: `rank_of` the priority, or 0 for a slot that is not driven
     ltp: bool = False  # it replaces any other such claim on its universe
+    fade: float | None = None  # a show's: the seconds in which it gains a slot, or gives one up
+
+
+def rank_of(priority: int) -> int:
+    """Rank 1 is left for a show that every console outranks."""
+    return priority + 2
 
 
 Offer = tuple[Claim, bytes]

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING
 
 from ledd.protocols import Protocol, decode_name, sacn
 from ledd.sources._rules import ECHO, LIMITS, RECENT, Origin
-from ledd.sources._sink import Claim, Offer, Piece, Sink
+from ledd.sources._sink import Claim, Offer, Piece, Sink, rank_of
 
 if TYPE_CHECKING:
     from ledd.sources._sync import Gate
 
 _numbers = count(1)
-_RANK_OF = bytes(min(n, sacn.MAX_PRIORITY) + (n > 0) for n in range(256))  # by slot priority
+_RANK_OF = bytes(n and rank_of(min(n, sacn.MAX_PRIORITY)) for n in range(256))  # by slot priority
 
 
 class Source:
@@ -124,7 +124,7 @@ class Stream:
         if self.joining_until is not None:
             ranks = bytes(len(self.sent))
         elif self.slot_priorities is None:
-            ranks = self.sent.replace(b"\1", bytes([self.priority + 1]))
+            ranks = self.sent.replace(b"\1", bytes([rank_of(self.priority)]))
         else:
             ranks = self.slot_priorities.translate(_RANK_OF).ljust(len(self.sent), b"\0")
         sender = self.source.number, self.lane

@@ -6,7 +6,7 @@ from ledd.status._json import as_json
 from ledd.status._metrics import Collector
 from ledd.status._preview import layout, preview
 from ledd.status._snapshot import Snapshot
-from ledd.status._take_snapshot import take_snapshot
+from ledd.status._take_snapshot import recorded, take_snapshot
 
 __all__ = [
     "Collector",
@@ -16,5 +16,6 @@ __all__ = [
     "diagnose",
     "layout",
     "preview",
+    "recorded",
     "take_snapshot",
 ]

@@ -16,8 +16,10 @@ _ON_ITS_WAY = 1.0  # s by which a list of universes may run ahead of the data, o
 
 def addressing(snapshot: Snapshot) -> Iterator[Finding]:
     silent = {universe.universe for universe in snapshot.universes if not universe.sources}
-    # While every universe has a source, whatever else is heard is meant for other nodes.
-    severity: Severity = "warning" if silent else "info"
+    # While a source or a show drives every universe, whatever else is heard is for other nodes.
+    dark = silent.intersection(snapshot.settings.universes)
+    dark = dark.difference(snapshot.playback.universes) if snapshot.playback else dark
+    severity: Severity = "warning" if dark else "info"
     senders: defaultdict[tuple[Protocol, str], list[StrayStatus]] = defaultdict(list)
     findings = []
     for stray in snapshot.unpatched:
@@ -36,11 +38,14 @@ def addressing(snapshot: Snapshot) -> Iterator[Finding]:
         )
     if silent:
         yield from list(_listed(snapshot, silent))[:MAX_OF_A_KIND]
-        yield _silence(snapshot, silent)
+        yield _silence(snapshot, silent, severity)
 
 
-def _silence(snapshot: Snapshot, silent: set[int]) -> Finding:
+def _silence(snapshot: Snapshot, silent: set[int], severity: Severity) -> Finding:
     which = snapshot.numbering.describe(silent)
+    if severity == "info":
+        remedy = "If a console should be, check its output and the cable."
+        return Finding("no_source", "info", f"No console is sending {which}.", remedy)
     if any(protocol.packets for protocol in snapshot.protocols.values()):
         previews = snapshot.protocols[Protocol.SACN].discarded["preview"]
         remedy = "Check that the console sends there, and that its output is on"

@@ -8,8 +8,9 @@ from typing import TypeVar
 from ledd.config import Key
 from ledd.status._addressing import addressing
 from ledd.status._bug_guard import guarded
-from ledd.status._finding import MAX_OF_A_KIND, Finding, Fix
+from ledd.status._finding import MAX_OF_A_KIND, Finding, Fix, sentence
 from ledd.status._packing import packing
+from ledd.status._shows import shows
 from ledd.status._snapshot import Snapshot, SourceStatus, UniverseStatus
 from ledd.text import named
 
@@ -18,7 +19,7 @@ T = TypeVar("T")
 
 def diagnose(snapshot: Snapshot) -> list[Finding]:
     """The gravest first."""
-    checks = (_chains, _reload, _ports, _interfaces, addressing, packing, _outranked, _sync)
+    checks = (_chains, _reload, _ports, _interfaces, shows, addressing, packing, _outranked, _sync)
     results = [guarded(partial(check, snapshot)) for check in checks]
     findings = [finding for result in results for finding in result or ()]
     if None in results:
@@ -33,10 +34,7 @@ def _who(source: SourceStatus) -> str:
 
 def _fault(kind: str, fault: str, setting: Key, lead: str = "") -> Finding:
     cause, _, remedy = fault.partition("; ")
-    message, remedy = (
-        text[:1].upper() + text[1:] + "." * (text[-1:] != "?") for text in (lead + cause, remedy)
-    )
-    return Finding(kind, "error", message, remedy, setting=setting)
+    return Finding(kind, "error", sentence(lead + cause), sentence(remedy), setting=setting)
 
 
 def _chains(snapshot: Snapshot) -> Iterator[Finding]:
@@ -116,7 +114,12 @@ def _outranked(snapshot: Snapshot) -> Iterator[Finding]:
         if source.in_control or source.joining:
             return None
         leader = next((other for other in universe.sources if other.in_control), None)
-        return f"{ranked(source)} is outranked by {ranked(leader)}" if leader else None
+        if leader:
+            return f"{ranked(source)} is outranked by {ranked(leader)}"
+        if universe.show:
+            show = f'the show "{universe.show}" at priority {snapshot.settings.shows.priority}'
+            return f"{ranked(source)} is outranked by {show}"
+        return None
 
     for text, where in _by_source(snapshot, words):
         remedy = "That is right for a backup. Otherwise raise its priority, or stop the other."

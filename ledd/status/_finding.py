@@ -17,6 +17,10 @@ MAX_OF_A_KIND = 5
 Severity = Literal["error", "warning", "info"]
 
 
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + "." * (text[-1:] != "?")
+
+
 @dataclass(frozen=True)
 class Fix:
     """The remedy as a change to the config."""

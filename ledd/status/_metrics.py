@@ -1,4 +1,4 @@
-"""The snapshot as Prometheus metrics. Every label value comes from the config, or from here."""
+"""The snapshot as Prometheus metrics. Every label value is ours, the config's or a show's name."""
 
 import platform
 from collections.abc import Callable, Iterable, Iterator
@@ -30,6 +30,7 @@ class Collector(registry.Collector):
         snapshot = self._snapshot()
         yield from _chains(snapshot)
         yield from _inputs(snapshot)
+        yield from _shows(snapshot)
         yield _family(
             Gauge,
             "config_last_reload_successful",
@@ -100,3 +101,16 @@ def _inputs(snapshot: Snapshot) -> Iterator[Metric]:
     yield _family(Gauge, "universe_sources", "Live sources.", sources, "universe")
     heard = (((str(u.universe),), u.packets) for u in snapshot.universes)
     yield _family(Counter, "universe_packets", "Packets for a patched universe.", heard, "universe")
+
+
+def _shows(snapshot: Snapshot) -> Iterator[Metric]:
+    for name, about, task in (
+        ("show_playing", "Whether a show plays, and which.", snapshot.playback),
+        ("show_recording", "Whether a show is being recorded, and which.", snapshot.recording),
+    ):
+        yield _family(Gauge, name, about, [((task.show if task else "",), bool(task))], "show")
+    late = [(("playing",), snapshot.late_played), (("recording",), snapshot.late_recorded)]
+    yield _family(Counter, "show_late_frames", "Frames that missed their time.", late, "task")
+    failed = bool(snapshot.last_recording and snapshot.last_recording.error)
+    faults = [(("playing",), len(snapshot.show_faults)), (("recording",), failed)]
+    yield _family(Gauge, "show_faults", "Shows that are missing or have failed.", faults, "task")

@@ -28,6 +28,8 @@ def move_patch(snapshot: Snapshot, step: int) -> Fix | None:
             edits.append((("chains", number, "patch", index, "universe"), entry.universe + step))
         if master := chain.patch.master:
             edits.append((("chains", number, "master", "universe"), master.universe + step))
+    if trigger := snapshot.settings.shows.trigger:
+        edits.append((("shows", "trigger", "universe"), trigger.address.universe + step))
     return Fix(f"Start the patch at universe {first}", tuple(edits))
 
 

@@ -69,6 +69,7 @@ class UniverseStatus:
     uses_512: bool  # the console seems to fill 512 channels, and the patch goes on after 510
     last_heard: float | None  # s ago, from a source that is lost now
     sources: Sequence[SourceStatus]
+    show: str | None = None  # that wins a channel which is read
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,40 @@ class ProtocolStatus:
 
 
 @dataclass(frozen=True)
+class PlaybackStatus:
+    show: str
+    loop: bool
+    started_by: str  # idle, trigger or request
+    position: float  # s
+    seconds: float
+    universes: Sequence[int]  # that it offers levels for
+    outranked: Sequence[int]  # those of them where none is seen
+    recorded_universes: Sequence[int] | None  # None for a file from elsewhere
+
+
+@dataclass(frozen=True)
+class RecordingStatus:
+    show: str
+    state: str  # waiting, recording or saving
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Recorded:
+    show: str
+    seconds: float
+    error: str | None  # with its remedy
+
+
+@dataclass(frozen=True)
+class ShowFault:
+    show: str
+    trouble: str  # missing, damaged or disk
+    cause: str
+    remedy: str
+
+
+@dataclass(frozen=True)
 class Snapshot:
     name: str
     version: str
@@ -136,3 +171,9 @@ class Snapshot:
     listed: Sequence[ListingStatus]
     misfits: Sequence[Misfit]
     settings: Settings  # for the fixes; it is not published
+    playback: PlaybackStatus | None = None
+    recording: RecordingStatus | None = None
+    last_recording: Recorded | None = None
+    show_faults: Sequence[ShowFault] = ()
+    late_played: int = 0  # frames of shows
+    late_recorded: int = 0

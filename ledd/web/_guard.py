@@ -53,7 +53,9 @@ class Guard:
 
     def require_setup_on(self) -> None:
         if not self._node.settings.http.setup:
-            raise web.HTTPForbidden(text="the settings are locked, as http.setup is off\n")
+            raise web.HTTPForbidden(
+                text="the settings and shows are locked, as http.setup is off\n"
+            )
 
     def _current_token(self) -> str | None:
         """From the file, so that `ledd pair --new` shuts the old one out at once."""

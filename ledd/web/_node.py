@@ -3,11 +3,14 @@
 import asyncio
 from collections.abc import Callable
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from ledd.config import Settings
 from ledd.output import Outputs
 from ledd.status import Snapshot
+
+if TYPE_CHECKING:
+    from ledd.shows import Shows
 
 
 class Node(Protocol):
@@ -15,7 +18,10 @@ class Node(Protocol):
     file: Path | None
     changing: asyncio.Lock
     outputs: Outputs
+    shows: "Shows | None"
 
     def snapshot(self) -> Snapshot: ...
+
+    async def load_shows(self) -> "Shows": ...
 
     async def adopt(self, settings: Settings, commit: Callable[[], None]) -> None: ...

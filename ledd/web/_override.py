@@ -1,15 +1,15 @@
 """PUT and DELETE /api/override: a test pattern in place of the console, for a while."""
 
-import json
 import logging
 import time
 from typing import Any
 
 from aiohttp import web
 
-from ledd.config import parse_duration, parse_share
+from ledd.config import parse_share
 from ledd.light import MAX_OVERRIDE, PATTERNS, Override, find_pattern
 from ledd.output import Writer
+from ledd.web._bodies import bad_request, read_fields, read_seconds
 from ledd.web._guard import Guard
 from ledd.web._node import Node
 
@@ -25,12 +25,10 @@ class OverrideRoutes:
 
     async def put(self, request: web.Request) -> web.Response:
         await self._guard.require_control(request)
-        try:
-            fields = _fields(await request.read())
+        with bad_request():
+            fields = await read_fields(request, _DEFAULTS, '{"pattern": "red"}')
             writers = self._writers(fields["chain"])
             override = _override(fields, max(w.chain.strip.pixels for w in writers))
-        except ValueError as error:
-            raise web.HTTPBadRequest(text=f"{error}\n") from None
         for writer in writers:
             writer.show(override)
         names = [writer.chain.name for writer in writers]
@@ -42,10 +40,8 @@ class OverrideRoutes:
 
     async def delete(self, request: web.Request) -> web.Response:
         await self._guard.require_control(request)
-        try:
+        with bad_request():
             writers = self._writers(request.query.get("chain"))
-        except ValueError as error:
-            raise web.HTTPBadRequest(text=f"{error}\n") from None
         for writer in writers:
             writer.show(None)
         return web.Response(status=204)
@@ -59,17 +55,6 @@ class OverrideRoutes:
         return chosen
 
 
-def _fields(body: bytes) -> dict[str, Any]:
-    try:
-        given = json.loads(body)
-    except (ValueError, RecursionError):
-        given = None
-    if not isinstance(given, dict) or not given.keys() <= _DEFAULTS.keys():
-        keys = ", ".join(_DEFAULTS)
-        raise ValueError(f'send a JSON object such as {{"pattern": "red"}}; its keys are {keys}')
-    return _DEFAULTS | given
-
-
 def _override(fields: dict[str, Any], pixels: int) -> Override:
     pattern, level, seconds, pixel = (fields[k] for k in ("pattern", "level", "seconds", "pixel"))
     if not isinstance(pattern, str) or not find_pattern(pattern):
@@ -77,8 +62,7 @@ def _override(fields: dict[str, Any], pixels: int) -> Override:
     level = parse_share(level) if isinstance(level, str) else level
     if type(level) not in (int, float) or not 0 <= level <= 1:
         raise ValueError('level: use a number from 0 to 1, or a text such as "25%"')
-    seconds = parse_duration(seconds) if isinstance(seconds, str) else seconds
-    if type(seconds) not in (int, float) or not 0 < seconds <= MAX_OVERRIDE:
+    if (seconds := read_seconds(seconds)) is None or not 0 < seconds <= MAX_OVERRIDE:
         raise ValueError(f"seconds: use a number above 0, up to {MAX_OVERRIDE}")
     if type(pixel) is not int or not 1 <= pixel <= pixels:
         raise ValueError(f"pixel: use a whole number from 1 to {pixels}")

@@ -13,6 +13,7 @@ from ledd.web._live import Live
 from ledd.web._node import Node
 from ledd.web._override import OverrideRoutes
 from ledd.web._setup import SetupRoutes
+from ledd.web._shows import ShowRoutes
 
 _MAX_BODY = 4096  # bytes, until the caller is known
 _STUCK = 2.0  # s without progress that make a writer unhealthy
@@ -46,6 +47,7 @@ def make_app(node: Node, live: Live) -> web.Application:
 
     guard = Guard(node)
     override, setup = OverrideRoutes(node, guard), SetupRoutes(node, guard)
+    shows = ShowRoutes(node, guard)
     app = web.Application(client_max_size=_MAX_BODY)
     app.add_routes(
         [
@@ -59,6 +61,14 @@ def make_app(node: Node, live: Live) -> web.Application:
             web.delete("/api/override", override.delete),
             web.get("/api/config", setup.get),
             web.put("/api/config", setup.put),
+            web.get("/api/shows", shows.list),
+            web.get("/api/shows/{name:[^/]+}", shows.get),
+            web.put("/api/shows/{name:[^/]+}", shows.put),
+            web.delete("/api/shows/{name:[^/]+}", shows.delete),
+            web.put("/api/playback", shows.play),
+            web.delete("/api/playback", shows.stop),
+            web.put("/api/recording", shows.record),
+            web.delete("/api/recording", shows.end_recording),
             web.get("/api/page/access", setup.access),
             web.get("/api/page/schema", setup.schema),
             web.post("/api/page/draft", setup.draft),

@@ -49,7 +49,9 @@ class Core:
     def apply(self, made):
         self.settings = made
         specs = [
-            ChainSpec(c.name, c.patch.universes, c.patch.reads, partial(self._deliver, c))
+            ChainSpec(
+                c.name, c.patch.universes, c.patch.reads, partial(self._deliver, c), c.undriven
+            )
             for c in made.chains
         ]
         self.framer.configure(specs, self.receiver.offers, self.now)
@@ -86,6 +88,7 @@ class Core:
                 receiver.expire(self.now)
             else:
                 self.framer.flush(self.now)
+                self.framer.move_fades(self.now)
         self.now = max(end, self.now)
 
     def _next(self, key):

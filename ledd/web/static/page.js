@@ -7,6 +7,7 @@ import { showFindings } from "./findings.js";
 import { checkAccess, pairFromLink } from "./pairing.js";
 import { setChains, showOverrides } from "./patterns.js";
 import { setLayouts } from "./readings.js";
+import { showPlayback } from "./shows.js";
 import { showTab } from "./tabs.js";
 import { showUniverses } from "./universes.js";
 
@@ -25,6 +26,7 @@ function showStatus(status) {
   status.chains.forEach((chain, n) => chains[n]?.show(chain));
   showUniverses(status);
   showOverrides(status.chains);
+  showPlayback(status);
   const listening = status.interfaces.join(", ") || "no interface";
   byId("about").textContent = `ledd ${status.version} · listening on ${listening}`;
 }

@@ -1,4 +1,4 @@
-// Status, Test and Settings. The fragment names the tab, so the back button works.
+// Status, Test, Shows and Settings. The fragment names the tab, so the back button works.
 
 const links = [...document.querySelectorAll("nav a")];
 

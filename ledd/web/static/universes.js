@@ -33,9 +33,10 @@ function source(each, rates) {
 }
 
 function patched(run) {
-  const { sources } = run[0];
+  const { sources, show } = run[0];
   const rows = sources.map((each, n) => source(each, run.map((universe) => universe.sources[n].rate)));
-  return element("div", "universe", title(run, ...(sources.length ? [] : [pill("warning", "no source")])), ...rows);
+  const state = show ? [pill("good", "show")] : sources.length ? [] : [pill("warning", "no source")];
+  return element("div", "universe", title(run, ...state), ...rows);
 }
 
 function unpatched(run) {
@@ -51,7 +52,7 @@ export function showUniverses(status) {
   for (const { sources } of status.universes) sources.sort((a, b) => b.in_control - a.in_control || bySender(a, b));
   const strays = status.unpatched.sort((a, b) => bySender(a, b) || a.universe - b.universe);
   fill(byId("universes"), [
-    ...runs(status.universes, ({ sources }) => sources.map((each) => ({ ...each, rate: 0 }))).map(patched),
+    ...runs(status.universes, ({ sources, show }) => [show, sources.map((each) => ({ ...each, rate: 0 }))]).map(patched),
     ...runs(strays, (each) => [sender(each), each.form, each.universe > 0]).map(unpatched),
   ]);
 }

@@ -1,0 +1,99 @@
+"""One show on the clock, as a source in the merge.
+
+Frame n is due n steps after the start, so no error adds up. One whose time has passed is skipped.
+"""
+
+import asyncio
+from collections.abc import Callable
+from itertools import count
+
+from ledd.config import Settings
+from ledd.frames import Framer
+from ledd.shows._read_ahead import ReadAhead
+from ledd.shows._routing import Routing
+from ledd.sources import Claim, Offer, rank_of
+
+_streams = count(-1, -1)  # those of the network count upwards
+
+
+class Playback:
+    def __init__(
+        self,
+        name: str,
+        feed: ReadAhead,
+        framer: Framer,
+        settings: Settings,
+        ended: Callable[[], None],
+    ) -> None:
+        """It starts now. The caller shows its `offers`, and so too after `configure` or `leave`."""
+        self.name = name
+        self.feed = feed
+        self.stream = next(_streams)
+        self.due = 0  # the frame
+        self.late = 0  # frames that were not shown in their time
+        self.has_ended = False
+        self._framer = framer
+        self._ended = ended
+        self._step = feed.header.step_ms / 1000
+        self._loop = asyncio.get_running_loop()
+        self.configure(settings)
+        self._began = self._loop.time()
+        self._timer: asyncio.TimerHandle | None = None
+        if feed.header.frames > 1 or not feed.loops:
+            self._timer = self._loop.call_at(self._began + self._step, self._tick)
+
+    @property
+    def offers(self) -> dict[int, Offer]:
+        """By universe."""
+        return {c.universe: (c, of) for c, of in zip(self._claims, self._levels, strict=True)}
+
+    @property
+    def withdrawals(self) -> list[Offer]:
+        return [(self._claim(universe, b""), b"") for universe in self._routing.driven]
+
+    @property
+    def universes(self) -> list[int]:
+        return sorted(self._routing.driven)
+
+    @property
+    def position(self) -> float:
+        header = self.feed.header
+        frame = self.due % header.frames if self.feed.loops else min(self.due, header.frames)
+        return frame * header.step_ms / 1000
+
+    def configure(self, settings: Settings) -> None:
+        self._routing = Routing(self.feed.header, self.name, settings)
+        self._fade, priority = settings.shows.fade, settings.shows.priority
+        self._state(rank_of(priority) if priority else 1)
+        _, data, at = self.feed.newest(self.due)
+        self._levels = self._routing.levels(data, at)
+
+    def leave(self) -> None:
+        """It gives up its slots, and goes on moving for their fade."""
+        self._state(0)
+
+    def close(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self.feed.close()
+
+    def _state(self, rank: int) -> None:
+        driven = self._routing.driven.items()
+        self._claims = tuple(self._claim(u, of.replace(b"\1", bytes([rank]))) for u, of in driven)
+
+    def _claim(self, universe: int, ranks: bytes) -> Claim:
+        return Claim(self.stream, (self.stream, 0), universe, ranks, fade=self._fade)
+
+    def _tick(self) -> None:
+        now, before, end = self._loop.time(), self.due, self.feed.end
+        self.due = due = max(int((now - self._began) / self._step), before + 1)
+        frame, data, at = self.feed.newest(due if end is None else min(due, end - 1))
+        if (levels := self._routing.levels(data, at)) != self._levels:
+            self._levels = levels
+            self._framer.play(self._claims, levels, now)
+        if end is not None and due >= end:
+            self.has_ended = True
+            self._ended()
+        else:
+            self.late += due - before - (frame == due)
+            self._timer = self._loop.call_at(self._began + (due + 1) * self._step, self._tick)

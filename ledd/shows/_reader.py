@@ -1,0 +1,130 @@
+"""An FSEQ file's frames, decoded a little at a time, so that memory does not grow with the file.
+
+Everything here blocks, and raises OSError or Unplayable.
+"""
+
+import os
+import zlib
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple, Protocol
+
+import zstandard
+
+from ledd.shows._format import MAX_HEADER, Block, Compression, Unplayable, read_header
+
+_CHUNK = 256 * 1024  # bytes of frames at a time, or else one frame
+_READ = 64 * 1024  # bytes from the disk at a time
+
+
+class Chunk(NamedTuple):
+    frames: range
+    data: bytes
+
+
+class _Stream(Protocol):
+    def read(self, size: int, /) -> bytes: ...
+
+
+class _Stored:
+    """A block's bytes."""
+
+    def __init__(self, file: BinaryIO, block: Block, after: bytes = b"") -> None:
+        self._file, self._after = file, after
+        self._at, self._end = block.offset, block.offset + block.size
+
+    def read(self, size: int) -> bytes:
+        if data := os.pread(self._file.fileno(), min(size, self._end - self._at), self._at):
+            self._at += len(data)
+            return data
+        after, self._after = self._after, b""
+        return after
+
+
+class _Inflated:
+    def __init__(self, stored: _Stored) -> None:
+        self._stored = stored
+        self._zlib = zlib.decompressobj(32 + zlib.MAX_WBITS)  # FPP's document says gzip
+
+    def read(self, size: int) -> bytes:
+        while not self._zlib.eof:
+            stored = self._zlib.unconsumed_tail or self._stored.read(_READ)
+            if (data := self._zlib.decompress(stored, size)) or not stored:
+                return data
+        return b""
+
+
+class Reader:
+    def __init__(self, file: BinaryIO) -> None:
+        """The file stays the caller's to close."""
+        self._file = file
+        head = os.pread(file.fileno(), MAX_HEADER, 0)
+        self.header = read_header(head, os.fstat(file.fileno()).st_size)
+        self._firsts = [block.frames.start for block in self.header.blocks]
+        self._at_a_time = max(_CHUNK // self.header.channels, 1)
+        self._spare: list[zstandard.ZstdDecompressor] = []  # each has buffers worth keeping
+
+    def frames(self, start: int, stop: int) -> Iterator[bytes]:
+        size = self.header.channels
+        while start < stop:
+            for frames, data in self.block_with(start):
+                for frame in range(max(start, frames.start), min(stop, frames.stop)):
+                    at = (frame - frames.start) * size
+                    yield data[at : at + size]
+                if (start := max(start, frames.stop)) >= stop:
+                    return
+
+    def chunks(self) -> Iterator[Chunk]:
+        frame = 0
+        while frame < self.header.frames:
+            for chunk in self.block_with(frame):
+                frame = chunk.frames.stop
+                yield chunk
+
+    def block_with(self, frame: int) -> Iterator[Chunk]:
+        """From the nearest place before the frame where decoding can begin, to the next."""
+        header = self.header
+        block = header.blocks[bisect_right(self._firsts, frame) - 1]
+        if header.compression is Compression.NONE:
+            frames = range(frame, header.frames)[: self._at_a_time]
+            offset, size = block.offset + frame * header.channels, len(frames) * header.channels
+            yield from self._decode(frames, _Stored(self._file, Block(frames, offset, size)))
+        elif header.compression is Compression.ZLIB:
+            yield from self._decode(block.frames, _Inflated(_Stored(self._file, block)))
+        else:
+            # zstandard keeps back the last bytes of a frame that was never ended, as Vixen's are,
+            # unless more input follows. This byte may begin a frame's magic or a block's header.
+            stored = _Stored(self._file, block, after=zstandard.FRAME_HEADER[:1])
+            zstd = self._spare.pop() if self._spare else zstandard.ZstdDecompressor()
+            stream = zstd.stream_reader(stored, _READ, read_across_frames=True)  # type: ignore[arg-type]
+            yield from self._decode(block.frames, stream)
+            self._spare.append(zstd)
+
+    def _decode(self, frames: range, stream: _Stream) -> Iterator[Chunk]:
+        for at in range(0, len(frames), self._at_a_time):
+            part = frames[at : at + self._at_a_time]
+            left, pieces = len(part) * self.header.channels, []
+            try:
+                while left and (piece := stream.read(left)):
+                    pieces.append(piece)
+                    left -= len(piece)
+                if part.stop == frames.stop:
+                    _check_sum(stream)
+            except (zlib.error, zstandard.ZstdError) as error:
+                raise self._damaged(part, str(error).rpartition(": ")[2].lower()) from None
+            if left:
+                raise self._damaged(part, "some frames are missing")
+            yield Chunk(part, b"".join(pieces))
+
+    def _damaged(self, frames: range, reason: str) -> Unplayable:
+        seconds = frames.start * self.header.step_ms / 1000
+        return Unplayable(f"is damaged after {seconds:.1f} s: {reason}")
+
+
+def _check_sum(stream: _Stream) -> None:
+    """A checksum follows the last frame. Whatever else follows is no concern of ours."""
+    try:
+        stream.read(1)
+    except (zlib.error, zstandard.ZstdError) as error:
+        if "check" in str(error):
+            raise

@@ -1,0 +1,131 @@
+"""The player, the trigger and the recorder of one node, kept out of each other's way."""
+
+import asyncio
+import logging
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from ledd.config import Settings, show_key
+from ledd.frames import Framer
+from ledd.shows._errors import ShowError, Trouble
+from ledd.shows._player import Player
+from ledd.shows._recording import Order, Recording
+from ledd.shows._trigger import TriggerChannel
+
+log = logging.getLogger(__name__)
+
+
+class Shows:
+    """Its methods raise ShowError."""
+
+    def __init__(self, framer: Framer, settle: Callable[[], None], settings: Settings) -> None:
+        """`settle` sets the framer's timer."""
+        self.player = Player(framer, settle, settings)
+        self.trigger = TriggerChannel(self.player.trigger)
+        self.recording: Recording | None = None
+        self.last_recording: Recording | None = None  # until the next begins, or is asked to end
+        self._framer = framer
+        self._settings = settings
+        self._task: asyncio.Task[None] | None = None
+        self._late = 0  # of the recordings that are over
+        self._changing: Counter[str] = Counter()
+        self._beginning = asyncio.Lock()
+
+    @property
+    def late_recorded(self) -> int:
+        sampler = self.recording and self.recording.sampler
+        return self._late + (sampler.late if sampler else 0)
+
+    def configure(self, settings: Settings) -> None:
+        """Call it once the framer has the new chains. A recording keeps its universes."""
+        self._settings = settings
+        self.player.configure(settings)
+
+    async def play(self, name: str, loop: bool | None) -> bool:
+        """Returns whether it loops."""
+        self._check_finished(name)
+        return await self.player.play(name, loop)
+
+    @contextmanager
+    def changing(self, name: str) -> Iterator[None]:
+        """For whatever stores or removes this show."""
+        self._check_finished(name)
+        self._changing += Counter([show_key(name)])
+        try:
+            yield
+        finally:
+            self._changing -= Counter([show_key(name)])
+            self.player.wake()
+
+    async def remove(self, name: str) -> None:
+        with self.changing(name):
+            await asyncio.to_thread(self.player.folder.remove, name)
+            await self.player.stop(name)
+
+    async def store_look(self, name: str, *, replace: bool) -> Recording:
+        with self.changing(name):
+            look = await self._begin(Order(name, 0, replace))
+            await look.run()
+        if look.error:
+            raise look.error
+        log.info('the look is stored as show "%s"', name)
+        return look
+
+    async def record(self, order: Order) -> Recording:
+        async with self._beginning:
+            if self.recording:
+                raise _being_recorded(self.recording.order.show)
+            if self._changing[show_key(order.show)]:
+                cause = f'the show "{order.show}" is being stored'
+                raise ShowError(Trouble.BUSY, cause, "choose another name")
+            self.player.unfinished = order.show
+            try:
+                self.recording, self.last_recording = await self._begin(order), None
+            finally:
+                self.player.unfinished = order.show if self.recording else None
+            self._task = asyncio.create_task(self._run(self.recording))
+            log.info('show "%s" is being recorded', order.show)
+            return self.recording
+
+    async def end_recording(self) -> Recording | None:
+        """Returns once its file is finished."""
+        async with self._beginning:
+            recording, task, self.last_recording = self.recording, self._task, None
+        if recording and recording.sampler and task:
+            recording.sampler.stop()
+            await asyncio.shield(task)
+        return recording
+
+    async def close(self, seconds: float) -> None:
+        self.player.close()
+        if self.recording:
+            self.recording.hurried = True
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self.end_recording(), seconds)
+
+    async def _begin(self, order: Order) -> Recording:
+        if not self._settings.universes:
+            raise ShowError(Trouble.BUSY, "no universe is patched", "patch the chains first")
+        recording = Recording(order, self.player.folder, self._settings)
+        await recording.begin(self._framer)
+        return recording
+
+    async def _run(self, recording: Recording) -> None:
+        try:
+            await recording.run()
+            log.info('show "%s" has %.1f s recorded', recording.order.show, recording.saved)
+        except Exception:
+            log.exception("a bug has stopped the recording")
+        finally:
+            self._late, self.last_recording = self.late_recorded, recording
+            self.recording = self.player.unfinished = None
+            self.player.wake()
+
+    def _check_finished(self, name: str) -> None:
+        if self.player.is_unfinished(name):
+            raise _being_recorded(name)
+
+
+def _being_recorded(name: str) -> ShowError:
+    return ShowError(Trouble.BUSY, f'the show "{name}" is being recorded', "end that first")

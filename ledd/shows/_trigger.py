@@ -1,0 +1,34 @@
+"""The console's channel that picks a show. To the framer it is a chain that reads one slot."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ledd.config import Trigger
+from ledd.frames import ChainSpec, Times
+from ledd.protocols import SLOTS
+
+
+class TriggerChannel:
+    """It acts when the pick changes, so a console that repeats a level undoes nothing."""
+
+    def __init__(self, pick: Callable[[str | None], None]) -> None:
+        self._pick = pick
+        self._picked: str | None = None
+
+    def specs(self, trigger: Trigger | None) -> list[ChainSpec]:
+        if not trigger:
+            self._move(None)
+            return []
+        (universe, channel), shows = trigger.address, (None, *trigger.shows)
+
+        def deliver(levels: bytes, lost_since: Times, arrived: float | None, counts: bool) -> None:
+            if (level := levels[channel - 1]) < len(shows):
+                self._move(shows[level])
+
+        return [ChainSpec(self, (universe,), np.arange(SLOTS) == channel - 1, deliver)]
+
+    def _move(self, show: str | None) -> None:
+        if show != self._picked:
+            self._picked = show
+            self._pick(show)
