@@ -32,6 +32,7 @@ bench: .venv/.run
 	$(BIN)/python -m benchmarks.stages
 	$(BIN)/python -m benchmarks.end_to_end $(ARGS)
 	$(BIN)/python -m benchmarks.reload
+	$(BIN)/python -m benchmarks.playback $(ARGS)
 	$(BIN)/python -m benchmarks.beside_ola $(ARGS)
 
 soak: .venv/.run
@@ -40,7 +41,8 @@ soak: .venv/.run
 fuzz: .venv/.run
 	$(BIN)/pip install --quiet atheris
 	for parser in artnet sacn ddp; do \
-		$(BIN)/python scripts/fuzz.py $$parser -max_total_time=600 $(ARGS) || exit; done
+		$(BIN)/python scripts/fuzz_packets.py $$parser -max_total_time=600 $(ARGS) || exit; done
+	$(BIN)/python -m scripts.fuzz_shows -max_total_time=600 $(ARGS)
 
 # The files in docs/ that are made from the code.
 generated: .venv/.run

@@ -32,14 +32,14 @@ def scratch_node():
         yield node
 
 
-def ticks(seconds):
+def ticks(seconds, rate=RATE):
     """Frame numbers, each at its time; those that are past are skipped."""
     began = time.monotonic()
-    for _ in range(int(seconds * RATE)):
-        time.sleep((began - time.monotonic()) % (1 / RATE))
+    for _ in range(int(seconds * rate)):
+        time.sleep((began - time.monotonic()) % (1 / rate))
         if (gone := time.monotonic() - began) > seconds:
             return
-        yield round(gone * RATE)
+        yield round(gone * rate)
 
 
 class Desk:

@@ -1,17 +1,21 @@
-"""A long show with faults, reloads and source changes. Fails on a crash or on growing memory."""
+"""A long show with faults, edits and recordings. Fails on a crash or on growing memory."""
 
 import argparse
 import random
 import signal
 import sys
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 
 from benchmarks.load import HD, RATE, Desk, audience, scratch_node, ticks
-from tests.support import packets
-from tests.support.node import chain
+from tests.support import fseq, packets
+from tests.support.node import SETUP, chain
+from tests.support.shows import ask, store
 
 ROUND = 30  # s, in which every mishap happens once
 MAX_GROWTH = 2  # MiB after the first minute
+KEYS = {"http": SETUP, "shows": {"folder": "shows", "idle": "idle"}}
+IDLE = fseq.v2([bytes([n] * 6000) for n in range(200)], kind=fseq.ZSTD)
 
 
 def chains(variant):
@@ -24,7 +28,7 @@ def chains(variant):
     ]
 
 
-class Show:
+class Night:
     def __init__(self, node):
         self._node = node
         self._random = random.Random(1)
@@ -32,13 +36,28 @@ class Show:
         self._backup = Desk(node, range(1, 13), name="backup")
         self._done = None
         self.mishaps = Counter()
+        self._phone = ThreadPoolExecutor(1)  # the desks do not wait for its answers
+        self._requests = []
+
+    def finish(self):
+        for request in self._requests:
+            request.result()
+
+    def _ask(self, what, expected, method, route, body=None, **headers):
+        def request():
+            status, answer = ask(self._node, method, route, body, **headers)
+            assert status == expected, f"{method} {route}: {status} {answer}"
+
+        self.mishaps.update([what] if what else [])
+        self._requests.append(self._phone.submit(request))
 
     def frame(self, number):
         lap, second = divmod(number // RATE, ROUND)
         node, level = self._node, bytes([number % 256])
-        if not 4 <= second < 8:  # the main desk falls silent, and the backup takes over
+        if 8 <= second < 27 or second < 2:  # then the backup takes over
             self._main.send()
-        self._backup.send()
+        if second < 27:  # then the show does
+            self._backup.send()
         if 10 <= second < 13:
             node.send("artnet", packets.art_dmx(0, level * 510), packets.art_sync())
             node.send("ddp", packets.ddp(0, level * 1440))
@@ -55,6 +74,22 @@ class Show:
     def _once(self, lap, second):
         node = self._node
         match second:
+            case 1:
+                order = {"show": "take", "replace": True, "trim": True, "dissolve": 1}
+                self._ask("recordings", 200, "PUT", "recording", order)
+            case 7:
+                self._ask(None, 200, "DELETE", "recording")
+            case 9:
+                self._ask("uploads", 200, "PUT", "shows/idle", IDLE)
+                self._ask("damaged uploads", 400, "PUT", "shows/idle", IDLE[:-9])
+            case 12:
+                text, any_tag = node.config.read_text(), {"If-Match": "*"}
+                edits = [[["chains", 2, "brightness"], "50%"]]
+                self._ask(None, 200, "POST", "page/draft", {"text": text, "edits": edits})
+                self._ask("edits", 200, "PUT", "config", f"{text}name: lap {lap}\n", **any_tag)
+                self._ask("bad edits", 400, "PUT", "config", "chains: [", **any_tag)
+            case 26:
+                self._ask("shows played", 200, "PUT", "playback", {"show": "take"})
             case 18:
                 node.fault("broken", 1).touch()
                 self.mishaps["device faults"] += 1
@@ -65,13 +100,14 @@ class Show:
                 node.process.send_signal(signal.SIGHUP)
                 self.mishaps["bad reloads"] += 1
             case 24:
-                node.configure(*chains((lap + 1) % 2))
+                node.configure(*chains((lap + 1) % 2), **KEYS)
                 node.process.send_signal(signal.SIGHUP)
                 self.mishaps["reloads"] += 1
             case 27:
-                ends = {"name": "main", "options": packets.TERMINATED}
-                sequence = (self._main.frames + 1) % 256
-                node.send("sacn", *(packets.sacn(u, b"", sequence, **ends) for u in range(1, 13)))
+                for name, desk in (("main", self._main), ("backup", self._backup)):
+                    ends = {"name": name, "options": packets.TERMINATED}
+                    number = (desk.frames + 1) % 256
+                    node.send("sacn", *(packets.sacn(u, b"", number, **ends) for u in range(1, 13)))
                 self.mishaps["terminations"] += 1
 
 
@@ -81,17 +117,21 @@ def main():
     minutes = max(parser.parse_args().minutes, 2)
     with scratch_node() as node:
         (node.folder / "unrecorded").touch()
-        show, memory = Show(node.start(*chains(0))), []
+        store(node, idle=IDLE)
+        night, memory = Night(node.start(*chains(0), **KEYS)), []
         with audience(node, 60 * minutes):
             for minute in range(1, minutes + 1):
                 for number in ticks(60):
-                    show.frame(number + (minute - 1) * 60 * RATE)
+                    night.frame(number + (minute - 1) * 60 * RATE)
                 if node.process.poll() is not None:
                     sys.exit(f"ledd has died:\n{node.log[-2000:]}")
                 memory.append(node.resident_mib())
                 print(f"minute {minute}: {memory[-1]:.2f} MiB", flush=True)
-        print(", ".join(f"{count} {what}" for what, count in show.mishaps.items()))
-        for each in node.status()["chains"][:3]:
+        night.finish()
+        print(", ".join(f"{count} {what}" for what, count in night.mishaps.items()))
+        status = node.status()
+        print(f"late: {status['late_played']} frames played, {status['late_recorded']} recorded")
+        for each in status["chains"][:3]:
             print(f"{each['name']}: {each['frames']} frames written, lost {each['dropped']}")
         growth, status = max(memory) - memory[0], node.stop()
         print(f"growth after the first minute: {growth:.2f} MiB; exit status {status}")

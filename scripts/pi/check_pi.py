@@ -231,6 +231,18 @@ def test_a_ws2801_frame_is_one_transfer(pi, console):
         assert {t.hz for t in comes(pi, lambda transfer: transfer.data, levels)} == {1e6}
 
 
+def test_it_records_a_console_and_plays_without_it(pi, console):
+    pi.sh("""echo 'http: {token_file: token, setup: true}
+shows: {idle: take, fade: 0s}
+chains: [{device: /dev/spidev0.0, chip: sk9822, pixels: 300, fps: 10}]' >/etc/ledd/ledd.yaml
+        systemctl kill --kill-whom main --signal HUP ledd""")
+    with sacn_desk(console, levels := look(300, 8)):
+        comes(pi, sk9822, levels)
+        assert "Stored take: 2.0 s" in pi.sh("ledd show record take --for 2s")
+    pi.sh("systemctl restart ledd")
+    comes(pi, sk9822, levels)
+
+
 def test_a_reload_past_the_drivers_limit_is_refused(pi):
     assert "split the chain" in configure(pi, "chip: sk9816, pixels: 5454, fps: 1")
 

@@ -185,7 +185,8 @@ class Node:
             self.host.call(connection.connect)
             connection.request(method, route, body, headers or {})
             answer = connection.getresponse()
-            answer.text = answer.read().decode()
+            answer.body = answer.read()
+            answer.text = answer.body.decode(errors="replace")
             return answer
         finally:
             connection.close()

@@ -1,4 +1,4 @@
-"""Fuzzes one parser, and the receiver behind it: fuzz.py artnet|sacn|ddp [libFuzzer's flags].
+"""Fuzzes a parser and the receiver: fuzz_packets.py artnet|sacn|ddp [libFuzzer's flags].
 
 An input is a few datagrams, cut at each CUT, with a little time between them. No socket is opened.
 """

@@ -1,0 +1,47 @@
+"""Fuzzes the FSEQ reader, and the routing of its channels: python -m scripts.fuzz_shows [flags]."""
+
+import os
+import sys
+import tempfile
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["ledd.shows._format", "ledd.shows._reader"]):
+    from ledd.shows._format import Unplayable
+    from ledd.shows._reader import Reader
+    from ledd.shows._routing import Routing
+
+from tests.support import fseq
+from tests.support.core import settings
+
+FRAMES = [bytes([n] * 12) for n in range(25)]
+SEEDS = [
+    fseq.v1(FRAMES, variables=fseq.variable(b"mf", b"carol.mp3\0")),
+    fseq.v2(FRAMES, ranges=[(9, 4), (100, 8)]),
+    fseq.v2(FRAMES, kind=fseq.ZSTD, unused=2, variables=fseq.recorded(1, 2)),
+    fseq.v2(FRAMES, kind=fseq.ZSTD, pack=lambda data: fseq.zstd(data, ended=False)),
+    fseq.v2(FRAMES, kind=fseq.ZLIB),
+]
+SETTINGS = settings({"pixels": 200})
+
+
+def one_input(data: bytes) -> None:
+    with os.fdopen(os.memfd_create("show"), "w+b", buffering=0) as file, suppress(Unplayable):
+        file.write(data)
+        reader, frame = Reader(file), 0
+        routing = Routing(reader.header, "show", SETTINGS)
+        for frames, levels in islice(reader.chunks(), 50):
+            assert frames.start == frame and len(levels) == len(frames) * reader.header.channels
+            last = routing.levels(levels, len(levels) - reader.header.channels)
+            assert list(map(len, last)) == list(map(len, routing.driven.values()))
+            frame = frames.stop
+
+
+with tempfile.TemporaryDirectory() as corpus:
+    for number, seed in enumerate(SEEDS):
+        Path(corpus, str(number)).write_bytes(seed)
+    atheris.Setup([sys.argv[0], corpus, *sys.argv[1:]], one_input)
+    atheris.Fuzz()

@@ -1,0 +1,152 @@
+"""A show in the merge: whom it yields to, and how its slots come and go."""
+
+import pytest
+
+from ledd.sources import Claim, rank_of
+from tests.support import packets
+from tests.support.core import Core
+
+
+class Show:
+    def __init__(self, core, level, number=-1, rank=1, fade=1.0, slots=3):
+        self._core, self._number, self._fade, self._slots = core, number, fade, slots
+        self.level, self.claim = level, self._claim(rank)
+
+    def _claim(self, rank):
+        return Claim(
+            self._number, (self._number, 0), 1, bytes([rank] * self._slots), fade=self._fade
+        )
+
+    def offer(self, *others):
+        offers = [(show.claim, bytes([show.level] * show._slots)) for show in (self, *others)]
+        self._core.framer.show(offers, None, self._core.now)
+        return self
+
+    def leave(self, *others):
+        self.claim = self._claim(0)
+        self.offer(*others)
+
+    def end(self):
+        gone = Claim(self._number, (self._number, 0), 1, b"")
+        self._core.framer.show([(gone, b"")], None, self._core.now)
+
+
+def reds(core, seconds=0.5, count=2, *senders):
+    """The first level at each of so many intervals."""
+    found = []
+    for _ in range(count):
+        core.wait(seconds, *senders)
+        found.append(core.look[0])
+    return pytest.approx(found, abs=5)
+
+
+@pytest.fixture
+def core():
+    return Core()
+
+
+@pytest.fixture
+def show(core):
+    made = Show(core, 200).offer()
+    core.wait(2)
+    return made
+
+
+def test_a_show_fades_in_evenly_and_then_needs_no_timer(core):
+    Show(core, 200).offer()
+    core.wait(1.05)
+    assert [frame[0] for frame in core.frames[:51]] == [*range(0, 201, 4)]
+    assert core.framer.deadline is None
+
+
+@pytest.mark.parametrize("priority", [0, 100])
+def test_any_console_takes_over_at_once_and_the_show_fades_back(core, show, priority):
+    core.sacn([20] * 3, priority=priority)
+    assert core.look == [20] * 3
+    core.sacn([], priority=priority, options=packets.TERMINATED)
+    assert core.look == [20] * 3 and reds(core) == [110, 200]
+
+
+def test_a_console_cuts_a_fade_short_on_its_own_slots_alone(core):
+    Show(core, 200).offer()
+    core.wait(0.51)
+    core.sacn([7])
+    assert core.look == [7, 102, 102]
+
+
+def test_the_show_comes_back_when_a_console_falls_silent(core, show):
+    core.artnet([20] * 4)
+    core.wait(10.01)
+    assert reds(core) == [110, 200]
+
+
+def test_a_show_above_a_console_fades_from_its_look_and_back_to_it(core):
+    def desk():
+        core.sacn([100] * 3)
+
+    desk()
+    show = Show(core, 0, rank=rank_of(150)).offer()
+    assert reds(core, 0.5, 3, desk) == [50, 0, 0]
+    show.leave()
+    assert reds(core, 0.5, 3, desk) == [50, 100, 100]
+
+
+def test_at_a_consoles_priority_the_higher_level_wins(core):
+    core.sacn([100, 0, 255])
+    Show(core, 50, rank=rank_of(100), fade=0).offer()
+    assert core.look == [100, 50, 255]
+
+
+def test_a_show_goes_on_moving_as_it_fades_out_to_black(core, show):
+    show.leave()
+    show.level = 100
+    show.offer()
+    assert reds(core) == [50, 0]
+    show.end()
+    assert reds(core) == [0, 0]
+
+
+def test_between_two_shows_there_is_no_dip(core, show):
+    show.leave(Show(core, 100, -2, slots=2))
+    core.wait(0.505)
+    assert core.look == [150, 150, 100]
+
+
+def test_a_change_of_mind_sets_out_from_the_look_of_the_moment(core):
+    first = Show(core, 200).offer()
+    core.wait(0.505)
+    first.leave(Show(core, 0, -2))
+    assert core.look[0] == 100 and reds(core) == [50, 0]
+
+
+def test_a_show_that_ends_leaves_its_look_to_on_loss(core, show):
+    show.end()
+    assert core.look == [200] * 3 and list(core.last.lost_since[:3]) == [core.now] * 3
+
+
+@pytest.mark.parametrize(("seconds", "level"), [(0.5, 240), (2, 140), (9, 40)])
+def test_a_fade_sets_out_from_what_on_loss_has_made_of_the_look(seconds, level):
+    core = Core({"on_loss": {"hold": "1s", "fade": "2s", "to": "#280000"}})
+    core.sacn([240] * 3)
+    core.sacn([], options=packets.TERMINATED)
+    core.wait(seconds)
+    Show(core, 0).offer()
+    assert core.look[0] == level
+
+
+def test_a_master_neither_dips_as_a_show_comes_nor_stays_down_when_it_goes():
+    core = Core({"master": {"universe": 1, "channel": 4}})
+    assert core.framer.look([1])[:4] == b"\0\0\0\xff"
+    show = Show(core, 255, slots=4).offer()
+    assert core.last.levels[:4] == b"\0\0\0\xff"
+    core.wait(2)
+    show.leave()
+    core.wait(2)
+    assert core.last.levels[:4] == b"\0\0\0\xff"
+
+
+def test_a_fade_outlives_a_reload(core):
+    Show(core, 200).offer()
+    core.wait(0.25)
+    core.configure({"pixels": 2})
+    assert reds(core, 0.25, 3) == [100, 150, 200]
