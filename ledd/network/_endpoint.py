@@ -120,7 +120,7 @@ class Endpoint:
         sock, size = self._sockets[address], 65535 if self.protocol is Protocol.DDP else 1500
         reader = BatchReader(sock, size, self.interface.number, unicast=address != _WILDCARD)
         self._readers[address] = reader
-        add_hurried_reader(sock, lambda: self._drain(reader))
+        add_hurried_reader(sock.fileno(), lambda: self._drain(reader))
 
     def _release(self, address: str) -> None:
         with self._sockets.pop(address) as sock:

@@ -6,7 +6,6 @@ After a frame's sleep the caches are cold, and each Python call on that way cost
 import asyncio
 import os
 import select
-import socket
 import time
 from collections.abc import Callable
 from selectors import EVENT_READ, EVENT_WRITE, EpollSelector, SelectorKey
@@ -73,12 +72,12 @@ class Loop(asyncio.SelectorEventLoop):
         )
 
 
-def add_hurried_reader(sock: socket.socket, read: Callable[[], bool]) -> None:
+def add_hurried_reader(descriptor: int, read: Callable[[], bool]) -> None:
     """As `add_reader`, but our own loop calls it straight from its wait.
 
     `read` returns whether it may have set a timer or scheduled a call, which ends that wait.
     """
     loop = asyncio.get_running_loop()
-    loop.add_reader(sock, read)
+    loop.add_reader(descriptor, read)
     if isinstance(loop, Loop):
-        loop.hurried[sock.fileno()] = read
+        loop.hurried[descriptor] = read

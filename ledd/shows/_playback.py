@@ -1,14 +1,12 @@
-"""One show on the clock, as a source in the merge.
+"""One show on the clock, as a source in the merge. A frame whose time has passed is skipped."""
 
-Frame n is due n steps after the start, so no error adds up. One whose time has passed is skipped.
-"""
-
-import asyncio
+import time
 from collections.abc import Callable
 from itertools import count
 
 from ledd.config import Settings
 from ledd.frames import Framer
+from ledd.shows._metronome import Metronome
 from ledd.shows._read_ahead import ReadAhead
 from ledd.shows._routing import Routing
 from ledd.sources import Claim, Offer, rank_of
@@ -34,13 +32,9 @@ class Playback:
         self.has_ended = False
         self._framer = framer
         self._ended = ended
-        self._step = feed.header.step_ms / 1000
-        self._loop = asyncio.get_running_loop()
         self.configure(settings)
-        self._began = self._loop.time()
-        self._timer: asyncio.TimerHandle | None = None
-        if feed.header.frames > 1 or not feed.loops:
-            self._timer = self._loop.call_at(self._began + self._step, self._tick)
+        moves = feed.header.frames > 1 or not feed.loops
+        self._metronome = Metronome(feed.header.step_ms, self._tick) if moves else None
 
     @property
     def offers(self) -> dict[int, Offer]:
@@ -73,8 +67,8 @@ class Playback:
         self._state(0)
 
     def close(self) -> None:
-        if self._timer:
-            self._timer.cancel()
+        if self._metronome:
+            self._metronome.stop()
         self.feed.close()
 
     def _state(self, rank: int) -> None:
@@ -84,16 +78,17 @@ class Playback:
     def _claim(self, universe: int, ranks: bytes) -> Claim:
         return Claim(self.stream, (self.stream, 0), universe, ranks, fade=self._fade)
 
-    def _tick(self) -> None:
-        now, before, end = self._loop.time(), self.due, self.feed.end
-        self.due = due = max(int((now - self._began) / self._step), before + 1)
+    def _tick(self, steps: int) -> bool:
+        self.due = due = self.due + steps
+        end = self.feed.end
         frame, data, at = self.feed.newest(due if end is None else min(due, end - 1))
         if (levels := self._routing.levels(data, at)) != self._levels:
             self._levels = levels
-            self._framer.play(self._claims, levels, now)
-        if end is not None and due >= end:
-            self.has_ended = True
-            self._ended()
-        else:
-            self.late += due - before - (frame == due)
-            self._timer = self._loop.call_at(self._began + (due + 1) * self._step, self._tick)
+            self._framer.play(self._claims, levels, time.monotonic())
+        if end is None or due < end:
+            self.late += steps - (frame == due)
+            return False
+        self.has_ended = True
+        self.close()
+        self._ended()
+        return True

@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from ledd.shows._metronome import Metronome
 from ledd.shows._writer import STEP_MS
 
-_STEP = STEP_MS / 1000
 _ENOUGH, _MOST = 8 * 2**20, 32 * 2**20  # bytes held: to call for the disk, and to take no more
 
 
@@ -28,9 +28,8 @@ class Sampler:
         self._held: list[bytes] = []  # a frame that is repeated takes no more room
         self._size = 0
         self._last = look()
-        self._loop = asyncio.get_running_loop()
-        self._began, self._step = self._loop.time(), -1
-        self._timer: asyncio.Handle = self._loop.call_soon(self._tick)
+        self._metronome = Metronome(STEP_MS, self._tick)
+        self._tick(1)
 
     def take(self) -> list[bytes]:
         held, self._held, self._size = self._held, [], 0
@@ -38,21 +37,18 @@ class Sampler:
         return held
 
     def stop(self) -> None:
-        self._timer.cancel()
+        self._metronome.stop()
         self.has_stopped = True
         self.ready.set()
 
-    def _tick(self) -> None:
-        before = self._step
-        self._step = max(int((self._loop.time() - self._began) / _STEP), before + 1)
-        self._timer = self._loop.call_at(self._began + (self._step + 1) * _STEP, self._tick)
+    def _tick(self, steps: int) -> bool:
         look = self._look()
         if self._awaited is not None:
             old, new = (np.frombuffer(each, np.uint8) for each in (self._last, look))
             if look == self._last or not (old != new)[self._awaited].any():
-                return
-            self._awaited, before = None, self._step - 1
-        missed = min(self._step - before, self._most - self.frames) - 1
+                return False
+            self._awaited, steps = None, 1
+        missed = min(steps, self._most - self.frames) - 1
         self._held += [self._last] * missed
         self.late += missed
         if look != self._last and self._size > _MOST:
@@ -65,3 +61,4 @@ class Sampler:
             self.stop()
         elif self._size > _ENOUGH:
             self.ready.set()
+        return self.ready.is_set()

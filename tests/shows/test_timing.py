@@ -1,12 +1,15 @@
 """Playing and sampling on a clock of our own."""
 
+import asyncio
 import threading
+import time
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from ledd.shows import Folder
+from ledd.shows._metronome import Metronome
 from ledd.shows._playback import Playback
 from ledd.shows._read_ahead import ReadAhead
 from ledd.shows._reader import Reader
@@ -19,6 +22,29 @@ from tests.support.shows import Clock, flat
 RAMP = [flat(n, 1) for n in range(200)]
 
 
+async def test_the_metronome_keeps_to_the_clock_however_long_a_tick_takes():
+    """Only the order of the readings is judged, so a busy machine cannot fail it."""
+    steps, done = [], asyncio.Event()
+
+    def tick(count):
+        steps.append(count)
+        if sum(steps) >= 100:
+            metronome.stop()
+            done.set()
+            readings.append(time.monotonic())
+        else:
+            time.sleep(0.007)
+            readings[2:] = [time.monotonic()]
+        return True
+
+    readings = [time.monotonic()]
+    metronome = Metronome(3, tick)
+    readings += [time.monotonic()] * 2
+    await done.wait()
+    before, after, before_last, after_last = readings
+    assert (before_last - after) // 0.003 - 1 <= sum(steps) <= (after_last - before) / 0.003
+
+
 @pytest.fixture
 def play(tmp_path, monkeypatch):
     """Gives the clock, the playback, and the time and level of each frame that it has shown."""
@@ -27,7 +53,7 @@ def play(tmp_path, monkeypatch):
     def start(frames, step=25, loop=True, lag=0.0):
         (tmp_path / "a.fseq").write_bytes(fseq.v2(frames, step, kind=fseq.ZSTD))
         clock, shown = Clock(monkeypatch, lag), []
-        framer = SimpleNamespace(play=lambda _, of, now: shown.append((now - 1000, of[0][0])))
+        framer = SimpleNamespace(play=lambda _, of, now: shown.append((clock.now, of[0][0])))
         made.append(feed := ReadAhead(Folder(tmp_path), "a", loop=loop))
         return clock, Playback("a", feed, framer, settings(), lambda: None), shown
 
@@ -41,7 +67,7 @@ def has_read(playback, frame):
     until(lambda: playback.feed._chunks[-1].frames.stop > frame)
 
 
-def test_a_loop_has_every_frame_at_its_time_though_each_timer_is_late(play):
+def test_a_loop_has_every_frame_at_its_time(play):
     clock, playback, shown = play(RAMP, step=23, lag=0.004)
     has_read(playback, 4000)
     clock.run(4000 * 0.023 + 0.01)
@@ -98,7 +124,7 @@ def test_the_read_ahead_is_bounded_in_bytes(play):
 def console(monkeypatch):
     """Its first slot counts 44 frames a second."""
     clock = Clock(monkeypatch, lag=0.003)
-    clock.look = lambda: bytes([int((clock.now - 1000) * 44) % 256, 7])
+    clock.look = lambda: bytes([int(clock.now * 44) % 256, 7])
     return clock
 
 

@@ -1,7 +1,5 @@
 """A node with shows, and a clock for playing and recording without waiting."""
 
-import asyncio
-import heapq
 import json
 from itertools import count
 
@@ -69,35 +67,25 @@ class Desk:
 
 
 class Clock:
-    """Stands in for the event loop. Each timer rings `lag` late, as real ones do."""
+    """Stands in for the metronome. Each tick is heard `lag` late, as real ones are."""
 
     def __init__(self, monkeypatch, lag=0.0):
-        self.now, self.lag = 1000.0, lag
-        self._timers, self._order = [], count()
-        monkeypatch.setattr(asyncio, "get_running_loop", lambda: self)
+        self.now, self._lag, self._ticks = 0.0, lag, 0
+        for user in ("_playback", "_sampler"):
+            monkeypatch.setattr(f"ledd.shows.{user}.Metronome", self._start)
 
-    def time(self):
-        return self.now
+    def _start(self, step_ms, tick):
+        self._step, self._tick = step_ms / 1000, tick
+        return self
 
-    def call_soon(self, call):
-        return self.call_at(self.now, call)
-
-    def call_at(self, when, call):
-        heapq.heappush(self._timers, (when + self.lag, next(self._order), timer := _Timer(call)))
-        return timer
+    def stop(self):
+        self._tick = None
 
     def run(self, seconds):
         end = self.now + seconds
-        while self._timers and self._timers[0][0] <= end:
-            when, _, timer = heapq.heappop(self._timers)
-            self.now = max(self.now, when)
-            timer.call()
+        while self._tick and (due := (self._ticks + 1) * self._step + self._lag) <= end:
+            self.now = max(self.now, due)
+            steps = max(int(self.now / self._step) - self._ticks, 1)
+            self._ticks += steps
+            self._tick(steps)
         self.now = end
-
-
-class _Timer:
-    def __init__(self, call):
-        self.call = call
-
-    def cancel(self):
-        self.call = lambda: None
