@@ -149,7 +149,8 @@ class Daemon:
             for chain, writer in zip(settings.chains, self.outputs.writers, strict=True)
         ]
         specs += shows.trigger.specs(settings.shows.trigger) if shows else []
-        self._network.configure(settings, specs, shows.player.offers() if shows else {})
+        played = shows.player.offers(settings.shows.trigger) if shows else {}
+        self._network.configure(settings, specs, played)
         if shows:
             shows.configure(settings)
 

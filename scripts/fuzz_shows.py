@@ -9,13 +9,14 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["ledd.shows._format", "ledd.shows._reader"]):
+from tests.support import fseq
+from tests.support.core import settings
+
+# Instrumented, code that compares NumPy arrays leaks memory.
+with atheris.instrument_imports(include=["ledd.shows"], exclude=["ledd.shows._routing"]):
     from ledd.shows._format import Unplayable
     from ledd.shows._reader import Reader
     from ledd.shows._routing import Routing
-
-from tests.support import fseq
-from tests.support.core import settings
 
 FRAMES = [bytes([n] * 12) for n in range(25)]
 SEEDS = [

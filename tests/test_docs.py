@@ -2,6 +2,7 @@
 
 import json
 import re
+import subprocess
 from pathlib import Path
 
 import jsonschema
@@ -13,6 +14,7 @@ from ledd.cli._layout_text import picture
 from ledd.config import json_schema, parse
 from ledd.host._models import find_model
 from tests.support.core import settings
+from tests.support.node import LEDD
 
 ROOT = Path(__file__).parents[1]
 SECTIONS = {
@@ -22,6 +24,8 @@ SECTIONS = {
     "`sacn`": "SacnSection",
     "`ddp`": "DdpSection",
     "`http`": "HttpSection",
+    "`shows`": "ShowsSection",
+    "`trigger`": "TriggerSection",
     "A chain": "ChainSection",
     "`master`": "MasterSection",
     "`on_loss`": "LossSection",
@@ -62,8 +66,9 @@ def test_the_reference_has_the_true_defaults():
     def essence(document):
         jsonschema.validate(document, json_schema())
         settings = parse(yaml.safe_dump(document), Path("ledd.yaml"))
-        chain = vars(settings.chains[0])
-        return settings.inputs, settings.http, chain | {"patch": chain["patch"].entries, "where": 0}
+        chain = dict(vars(settings.chains[0]))
+        chain |= {"patch": chain["patch"].entries, "where": 0}
+        return settings.inputs, settings.http, settings.shows, chain
 
     chain = {"device": "virtual", "chip": "sk9822", "pixels": 9}
     inputs = defaults("`inputs`") | {
@@ -76,6 +81,7 @@ def test_the_reference_has_the_true_defaults():
     spelt = {
         "inputs": inputs,
         "http": defaults("`http`"),
+        "shows": defaults("`shows`"),
         "chains": [chain | defaults("A chain") | nested],
     }
     assert essence(spelt | defaults("The file")) == essence({"chains": [chain]})
@@ -140,6 +146,31 @@ def test_the_schemas_defaults_are_the_references():
         told = {key: of["default"] for key, of in keys.items() if "default" in of}
         written = dict.fromkeys(("artnet", "sacn", "ddp"), True) | defaults(heading)
         assert told == {key: written[key] for key in told}
+
+
+def test_the_examples_of_shows_load():
+    for text in re.findall(r"```yaml\n(.*?)```", read("shows.md"), re.S):
+        assert settings(**yaml.safe_load(text)).shows != settings().shows
+
+
+def test_the_timer_is_one_that_systemd_takes(tool, tmp_path):
+    for name, text in re.findall(r"```ini\n# \S*/(\S+)\n(.*?)```", read("shows.md"), re.S):
+        (tmp_path / name).write_text(text.replace("/usr/local/bin/ledd", LEDD))
+    line = [tool("systemd-analyze", "systemd"), "verify", *tmp_path.iterdir()]
+    done = subprocess.run(line, capture_output=True, text=True)
+    assert (len(line), done.returncode, "ledd-evening" in done.stderr) == (4, 0, False)
+
+
+def test_every_finding_is_listed():
+    source = "".join(path.read_text() for path in ROOT.glob("ledd/status/*.py"))
+    kinds = set(re.findall(r'(?:Finding|_fault|_misfit)\(\s*"(\w+)"', source))
+    assert len(kinds) > 20 and kinds <= set(re.findall(r"\| `(\w+)` \|", read("dark.md")))
+
+
+def test_the_architecture_names_files_that_exist():
+    named = re.findall(r"`([\w/]+\.(?:py|c|h))`", read("architecture.md"))
+    missing = [n for n in named if not ((ROOT / n).exists() or any(ROOT.glob(f"ledd/**/{n}")))]
+    assert len(named) > 30 and not missing
 
 
 def test_the_shortest_config_loads():

@@ -26,11 +26,11 @@ def check(
     ] = False,
 ) -> None:
     """Validate the config, and print the patch sheet, the rates and the currents."""
-    from ledd.host import Machine, misfits
+    from ledd.host import Machine, cannot_carry
 
     settings = load_settings(file or config, warn=True)
-    if not file_only and (found := list(misfits(Machine(), settings.chains))):
-        print(*map(printable, found), sep="\n", file=sys.stderr)
+    if not file_only and (found := list(cannot_carry(Machine(), settings.chains))):
+        print(*found, sep="\n", file=sys.stderr)
         print("The file is valid, but this machine cannot carry all of it.", file=sys.stderr)
         raise typer.Exit(WRONG_CALL)
     for warning in () if file_only else show_faults(settings):

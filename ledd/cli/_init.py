@@ -63,7 +63,7 @@ def init(
 ) -> None:
     """Write a first config from these flags. Without --pixels, it asks."""
     from ledd.config import ConfigError, parse
-    from ledd.host import Machine, misfits
+    from ledd.host import Machine, cannot_carry
 
     if os.path.lexists(config):
         fail(f"{config} exists already, and stays as it is; name another with --config")
@@ -87,8 +87,8 @@ def init(
             file.write(_text(answers))
     except OSError as error:
         fail(f"cannot write {config}: {error.strerror}; use sudo, or name another with --config")
-    for warning in (*settings.warnings, *misfits(Machine(), settings.chains)):
-        print(printable(warning), file=sys.stderr)
+    for warning in (*settings.warnings, *cannot_carry(Machine(), settings.chains)):
+        print(warning, file=sys.stderr)
     flag = f" --config {config}" * (config != DEFAULT_CONFIG)
     print(f"Wrote {config}. Next: sudo ledd doctor --fix{flag}")
 

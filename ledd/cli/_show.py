@@ -104,12 +104,14 @@ def stop(
             else:
                 print("Nothing was being recorded.")
             return
-        before = daemon.status()["playback"]
+        status = daemon.status()
         daemon.call("DELETE", "/api/playback", seconds=_SLOW)
-    if before and before["started_by"] == "idle":
+    if (before := status["playback"]) and before["started_by"] == "idle":
         _say(f"Only the idle show was playing, and {before['show']} goes on.")
     else:
         _say(f"Stopped {before['show']}." if before else "No show was playing.")
+    if status["recording"]:
+        print("The recording goes on; `ledd show stop --recording` ends it.")
 
 
 @app.command()

@@ -6,7 +6,7 @@ from ledd.config._files import MAX_CONFIG_BYTES, MAX_MAP_BYTES, decode, is_guess
 from ledd.config._load import load, parse, parse_bytes, salvage_http
 from ledd.config._problems import ConfigError, Key, Problem
 from ledd.config._quantities import parse_color, parse_duration, parse_share
-from ledd.config._schema import json_schema
+from ledd.config._schema import DEFAULT_ENTRY, json_schema
 from ledd.config._settings import (
     SHOWS_FOLDER,
     ChainSettings,
@@ -20,6 +20,7 @@ from ledd.config._show_names import SHOW_SUFFIX, show_key, show_name
 from ledd.config._tree import Node, Tree, Value
 
 __all__ = [
+    "DEFAULT_ENTRY",
     "HTTP_PORT",
     "MAX_CONFIG_BYTES",
     "MAX_MAP_BYTES",

@@ -55,8 +55,8 @@ class Report:
             key = key[:-1]
         return self.lines.get(key, 1)
 
-    def place(self, key: Key) -> str:
-        return printable(f"{self.file}:{self.line(key)}")
+    def place(self, key: Key) -> Problem:
+        return Problem(self.file, self.line(key), "", key)
 
     def error(self, key: Key, message: str) -> None:
         self.distrust(key)

@@ -22,6 +22,7 @@ from ledd.text import Quantity
 
 MAX_CHAINS = 32
 MAX_PIXELS = 65_535  # on one chain
+DEFAULT_ENTRY: dict[str, Any] = {"universe": 1}  # the patch of a chain that has none
 
 _TEXT = {"type": "string"}
 _AMOUNT = {"type": ["string", "number"]}
@@ -140,7 +141,9 @@ class HttpSection(Section):
         ),
     ] = ("127.0.0.1", addresses.HTTP_PORT)
     token_file: Annotated[str | None, _path("Holds the token that the controls ask for")] = None
-    setup: Annotated[bool, _flag("Whoever holds the token may change this file")] = False
+    setup: Annotated[bool, _flag("Whoever holds the token may change this file and the shows")] = (
+        False
+    )
 
 
 class TriggerSection(Section):
@@ -299,8 +302,8 @@ class ChainSection(Section):
     on_loss: LossSection = Field(default_factory=LossSection)
     on_stop: Annotated[str, _choice(["blank", "hold"], "When ledd stops")] = "blank"
     patch: list[EntrySection] = Field(
-        default_factory=lambda: [EntrySection.model_construct(universe=1)],
-        json_schema_extra={"default": [{"universe": 1}]},
+        default_factory=lambda: [EntrySection.model_construct(**DEFAULT_ENTRY)],
+        json_schema_extra={"default": [DEFAULT_ENTRY]},
     )
 
 

@@ -35,7 +35,7 @@ class ChainSettings:
     fps: float | None  # None: back to back
     follow: bool
     blank_on_stop: bool
-    where: Mapping[str, str] = field(compare=False)  # FILE:LINE of `device` and of `pixels`
+    where: Mapping[str, Problem] = field(compare=False)  # at `device` and `pixels`, with no message
 
     @property
     def virtual(self) -> bool:

@@ -9,7 +9,6 @@ from typing import Any
 from ledd.config import (
     ChainSettings,
     ConfigError,
-    Key,
     Problem,
     Settings,
     Tree,
@@ -20,7 +19,7 @@ from ledd.config import (
 from ledd.editing._fence import read_fenced
 from ledd.editing._store import Store
 from ledd.export import sheet_rows
-from ledd.host import Machine, misfits
+from ledd.host import Machine, cannot_carry
 from ledd.patch import Entry
 
 _MAX_PROBLEMS = 100
@@ -54,7 +53,7 @@ def review(text: str, store: Store, running: Settings) -> dict[str, Any]:
         return found | {"errors": _told(error.problems, store)}
     drawn = sum(e.size + e.pixels for c in settings.chains for e in c.patch.entries if e.laid_out)
     return found | {
-        "warnings": _told([*settings.doubts, *_of_the_machine(settings, store)], store),
+        "warnings": _told([*settings.doubts, *cannot_carry(Machine(), settings.chains)], store),
         "chains": [_chain(settings, each, drawn <= 2 * _MAX_DRAWN) for each in settings.chains],
         "risks": [*_cuts_off(running, settings), *[_GUESSED] * is_guessed(data)],
         "port": settings.http.port if settings.http.port != running.http.port else None,
@@ -70,18 +69,6 @@ def _told(problems: list[Problem], store: Store) -> list[dict[str, Any]]:
         }
         for problem in problems[:_MAX_PROBLEMS]
     ]
-
-
-def _of_the_machine(settings: Settings, store: Store) -> Iterator[Problem]:
-    keys: dict[str, Key] = {
-        f"{place}: ": ("chains", number, name)
-        for number, chain in enumerate(settings.chains)
-        for name, place in chain.where.items()
-    }
-    for misfit in misfits(Machine(), settings.chains):
-        place = next(filter(misfit.startswith, keys))
-        line = int(place.split(":")[-2])
-        yield Problem(str(store.path), line, misfit.removeprefix(place), keys[place])
 
 
 def _chain(settings: Settings, chain: ChainSettings, draw: bool) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from ledd.config import ConfigError, Key, Tree, Value, tidy
+from ledd.config import DEFAULT_ENTRY, ConfigError, Key, Tree, Value, tidy
 from ledd.editing._splices import step_towards
 
 _MAX_STEPS = 64
@@ -80,7 +80,7 @@ def _with(parent: Value, key: Key, value: Value) -> Value:
     pairs = parent if isinstance(parent, dict) else {}
     old = pairs.get(name)
     if old is None and rest and name == "patch":
-        old = [{"universe": "1"}]  # what a chain with none has
+        old = _as_read([DEFAULT_ENTRY], _MAX_DEPTH)
     pairs[name] = _with(old, rest, value)
     if value is None and pairs[name] in (None, {}):
         del pairs[name]

@@ -3,7 +3,7 @@
 from ledd.host import _systemd as systemd
 from ledd.host._addresses import RECEIVE_BUFFER, addresses, page_address, page_urls
 from ledd.host._devices import explain
-from ledd.host._limits import misfits, obstacles, too_long, wrong_device
+from ledd.host._limits import cannot_carry, obstacles, too_long, wrong_device
 from ledd.host._machine import Machine, Place
 from ledd.host._pins import same_bus
 from ledd.host._saving import NewRights, replace_file, staged, sync_folder
@@ -16,9 +16,9 @@ __all__ = [
     "NewRights",
     "Place",
     "addresses",
+    "cannot_carry",
     "explain",
     "http_refused",
-    "misfits",
     "obstacles",
     "page_address",
     "page_urls",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ledd.config import ChainSettings, SpiAddress, advise_device
+from ledd.config import ChainSettings, Problem, SpiAddress, advise_device
 from ledd.host._firmware import Firmware
 from ledd.host._machine import DRIVER_TRANSFER, Machine
 from ledd.host._pins import misplaced
@@ -11,22 +11,21 @@ from ledd.host._result import BootChange, Result, fault
 _BUFSIZ = 65536  # holds the longest transfer that the driver makes
 
 
-def misfits(machine: Machine, chains: Sequence[ChainSettings]) -> Iterator[str]:
-    """Each with its place in the file."""
+def cannot_carry(machine: Machine, chains: Sequence[ChainSettings]) -> Iterator[Problem]:
     before: dict[SpiAddress, ChainSettings] = {}
     for chain in chains:
         yield from obstacles(machine, chain)
         if address := machine.spi_address(chain.device):
             if found := misplaced(machine, chain, address, before):
-                yield f"{chain.where['device']}: {found}"
+                yield chain.where["device"]._replace(message=str(found))
             before.setdefault(address, chain)
 
 
-def obstacles(machine: Machine, chain: ChainSettings) -> Iterator[str]:
-    """What forbids even trying the chain's device, each with its place in the file."""
+def obstacles(machine: Machine, chain: ChainSettings) -> Iterator[Problem]:
+    """What forbids even trying the chain's device."""
     for key, check in (("device", wrong_device), ("pixels", too_long)):
         if found := check(machine, chain):
-            yield f"{chain.where[key]}: {found}"
+            yield chain.where[key]._replace(message=str(found))
 
 
 def wrong_device(machine: Machine, chain: ChainSettings) -> Result | None:

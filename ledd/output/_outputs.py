@@ -42,7 +42,7 @@ class Outputs:
                 harms = writer in working and chain.strip != writer.chain.strip
             else:
                 harms = any(other not in plan for other in working)
-            if harms and (found := "\n".join(obstacles(self._machine, chain))):
+            if harms and (found := "\n".join(map(str, obstacles(self._machine, chain)))):
                 raise OSError(found)
         return plan
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
-from ledd.config import Settings, show_key
+from ledd.config import Settings, Trigger, show_key
 from ledd.frames import Framer
 from ledd.shows._errors import ShowError, Trouble
 from ledd.shows._folder import Entry, Folder, Stamp
@@ -57,9 +57,12 @@ class Player:
     def late(self) -> int:
         return self._late + sum(playback.late for playback in self._playbacks())
 
-    def offers(self) -> dict[int, Offer]:
-        """By universe."""
-        return self.playing[1].offers if self.playing else {}
+    def offers(self, trigger: Trigger | None) -> dict[int, Offer]:
+        """By universe, for a reload's new chains. A new trigger must not hear the show."""
+        offers = self.playing[1].offers if self.playing else {}
+        return {
+            n: offer for n, offer in offers.items() if not trigger or n != trigger.address.universe
+        }
 
     def configure(self, settings: Settings) -> None:
         """Call it once the framer has the new chains."""

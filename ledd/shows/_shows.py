@@ -44,6 +44,8 @@ class Shows:
 
     async def play(self, name: str, loop: bool | None) -> bool:
         """Returns whether it loops."""
+        if self.player.is_unfinished(name):
+            await self._await_saving()
         self._check_finished(name)
         return await self.player.play(name, loop)
 
@@ -74,6 +76,7 @@ class Shows:
 
     async def record(self, order: Order) -> Recording:
         async with self._beginning:
+            await self._await_saving()
             if self.recording:
                 raise _being_recorded(self.recording.order.show)
             if self._changing[show_key(order.show)]:
@@ -91,10 +94,10 @@ class Shows:
     async def end_recording(self) -> Recording | None:
         """Returns once its file is finished."""
         async with self._beginning:
-            recording, task, self.last_recording = self.recording, self._task, None
-        if recording and recording.sampler and task:
+            recording, self.last_recording = self.recording, None
+        if recording and recording.sampler:
             recording.sampler.stop()
-            await asyncio.shield(task)
+            await self._await_saving()
         return recording
 
     async def close(self, seconds: float) -> None:
@@ -121,6 +124,10 @@ class Shows:
             self._late, self.last_recording = self.late_recorded, recording
             self.recording = self.player.unfinished = None
             self.player.wake()
+
+    async def _await_saving(self) -> None:
+        if self._task and self.recording and self.recording.state == "saving":
+            await asyncio.shield(self._task)
 
     def _check_finished(self, name: str) -> None:
         if self.player.is_unfinished(name):

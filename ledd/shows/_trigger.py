@@ -1,6 +1,7 @@
 """The console's channel that picks a show. To the framer it is a chain that reads one slot."""
 
 from collections.abc import Callable
+from math import inf
 
 import numpy as np
 
@@ -23,7 +24,7 @@ class TriggerChannel:
         (universe, channel), shows = trigger.address, (None, *trigger.shows)
 
         def deliver(levels: bytes, lost_since: Times, arrived: float | None, counts: bool) -> None:
-            if (level := levels[channel - 1]) < len(shows):
+            if lost_since[channel - 1] == inf and (level := levels[channel - 1]) < len(shows):
                 self._move(shows[level])
 
         return [ChainSpec(self, (universe,), np.arange(SLOTS) == channel - 1, deliver)]

@@ -34,9 +34,9 @@ def read_seconds(value: object) -> float | None:
 
 
 @contextmanager
-def bad_request() -> Iterator[None]:
-    """Turns a ValueError into the answer."""
+def bad_request(*others: type[Exception]) -> Iterator[None]:
+    """Turns a ValueError, or one of the others, into the answer."""
     try:
         yield
-    except ValueError as error:
+    except (ValueError, *others) as error:
         raise web.HTTPBadRequest(text=f"{printable(str(error))}\n") from None

@@ -17,6 +17,7 @@ from aiohttp import web
 
 from ledd.config import MAX_CONFIG_BYTES, MAX_MAP_BYTES, ConfigError, decode, json_schema
 from ledd.text import printable
+from ledd.web._bodies import bad_request
 from ledd.web._guard import Guard
 from ledd.web._node import Node
 
@@ -92,11 +93,8 @@ class SetupRoutes:
             return json.dumps(review(text, store, self._node.settings))
 
         async with self._working:
-            try:
-                with _answering("read the config"):
-                    return web.json_response(text=await asyncio.to_thread(make))
-            except (ConfigError, ValueError, RecursionError) as error:
-                raise web.HTTPBadRequest(text=f"{printable(str(error))}\n") from None
+            with bad_request(ConfigError, RecursionError), _answering("read the config"):
+                return web.json_response(text=await asyncio.to_thread(make))
 
     async def versions(self, request: web.Request) -> web.Response:
         store = await self._store(request)

@@ -173,3 +173,13 @@ def test_a_node_that_uses_no_shows_loads_none_of_this(node):
     assert node.status()["playback"] is None and node.metric("ledd_show_late_frames_total") == 0
     assert ask(node, "DELETE", "playback")[0] == 204 and not loaded()
     assert ask(node, "GET", "shows") == (200, []) and loaded()
+
+
+def test_a_trigger_that_a_reload_adds_does_not_hear_the_show(node):
+    store(node, take=fseq.v2([bytes([1] * 512)], variables=fseq.recorded(1)), one=still(11))
+    start(node, idle="take").shows(flat(1))
+    trigger = {"universe": 1, "channel": 99, "shows": ["one", "missing"]}
+    node.configure(http=SETUP, shows={"folder": "shows", "idle": "take", "trigger": trigger})
+    node.reload()
+    until(lambda: finding(node, "show_missing"))  # so the player has had its turn
+    assert node.status()["playback"]["show"] == "take"

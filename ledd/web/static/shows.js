@@ -1,7 +1,7 @@
 // The Shows tab: what plays or records, the stored shows, and the ways to make one.
 
 import { call, json } from "./api.js";
-import { byId, element, fill, pill, withCode } from "./dom.js";
+import { byId, counted, element, fill, pill, withCode } from "./dom.js";
 import { question, toast } from "./saving.js";
 import { tab } from "./tabs.js";
 
@@ -75,6 +75,7 @@ async function record(fields) {
   const replace = await replacing(show);
   if (replace === null) return;
   await send("PUT", "api/recording", { show, replace, ...fields });
+  scrollTo(0, 0);
   await list();
 }
 
@@ -91,7 +92,7 @@ function activity(name, state, facts) {
   return [element("div", "row", element("h3", "", element("bdi", "", name)), state), element("p", "quiet", facts.filter(Boolean).join(" · "))];
 }
 
-const late = (count) => count > 0 && `${count} late since ledd started`;
+const late = (count) => count > 0 && `${counted(count, "late frame")} so far`;
 
 function playing({ playback, late_played: count }) {
   const hidden = playback.outranked.length === playback.universes.length;
