@@ -36,7 +36,8 @@ def read_seconds(value: object) -> float | None:
 @contextmanager
 def bad_request(*others: type[Exception]) -> Iterator[None]:
     """Turns a ValueError, or one of the others, into the answer."""
+    wrong: tuple[type[Exception], ...] = ValueError, *others
     try:
         yield
-    except (ValueError, *others) as error:
+    except wrong as error:
         raise web.HTTPBadRequest(text=f"{printable(str(error))}\n") from None
