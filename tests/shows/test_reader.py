@@ -63,6 +63,24 @@ def test_each_writers_habits(way, frames):
     assert decode(WAYS[way](frames), 11) == frames[11:]
 
 
+def test_the_end_of_a_frame_that_was_never_ended_is_not_kept_back():
+    """zstd's last block, from 384 KiB on, lies across two of the reader's chunks."""
+    assert decode(WAYS["never ended"](LARGE[:5])) == LARGE[:5]
+
+
+def test_blocks_past_the_count_of_frames_are_left_out():
+    data = patched(v2(FRAMES, kind=ZSTD)[:-9], 14, "<I", 15)
+    assert decode(data) == FRAMES[:15]
+    assert read_header(data, len(data)).blocks[-1].frames == range(10, 15)
+
+
+@pytest.mark.parametrize("way", ["checksums", "zlib"])
+def test_a_checksum_counts_though_it_is_read_after_the_last_frame(way, monkeypatch):
+    monkeypatch.setattr("ledd.shows._reader._READ", 1)
+    with pytest.raises(Unplayable, match="check"):
+        decode(WAYS[way](FRAMES)[:-4] + bytes(4))
+
+
 @pytest.mark.parametrize(
     ("ranges", "channels"),
     [

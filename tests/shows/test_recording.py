@@ -114,6 +114,7 @@ def test_a_recording_outlives_the_daemon(node, how):
     record(node)
     path = node.folder / "shows/take.fseq"
     until(lambda: path.exists() and len(frames_of(node)) > 60)
+    recorded_for(node, 0.3)
     seconds = node.status()["recording"]["seconds"]
     node.stop(how)
     assert len(frames_of(node)) >= (round(seconds * 50) if how == signal.SIGTERM else 60)
@@ -165,6 +166,7 @@ def small_disk(node):
 
 def test_a_full_disk_ends_it_cleanly_and_leaves_room(node, small_disk):
     desk, seeds = Desk(start(node)), count()
+    assert ask(node, "PUT", "shows/large", fseq.v2([bytes(150_000)]))[0] == 507  # it would fit
     record(node)
     told = until(
         lambda: finding(node, "recording_failed"),
@@ -174,7 +176,6 @@ def test_a_full_disk_ends_it_cleanly_and_leaves_room(node, small_disk):
     assert "is full" in told["message"] and node.metric("ledd_show_faults", task="recording") == 1
     assert len(frames_of(node)) == round(50 * node.status()["last_recording"]["seconds"]) > 0
     assert os.statvfs(small_disk).f_bavail >= 3  # a tenth of 40 pages, less the file's last
-    assert ask(node, "PUT", "shows/large", fseq.v2([bytes(99_999)]))[0] == 507
     assert files_in(small_disk) == ["take.fseq"]
     desk.lights(flat(3))
 

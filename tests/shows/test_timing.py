@@ -86,10 +86,11 @@ def test_after_a_stall_it_is_on_time_and_counts_what_it_missed(play):
 
 
 def test_a_slow_card_holds_the_look_and_then_the_show_is_on_time(play, monkeypatch):
-    card, block_with = threading.Event(), Reader.block_with
+    card, block_with, read = threading.Event(), Reader.block_with, []
 
     def slowly(reader, frame):
         assert frame < 20 or card.wait(30)
+        read.append(frame)
         return block_with(reader, frame)
 
     monkeypatch.setattr(Reader, "block_with", slowly)
@@ -101,6 +102,7 @@ def test_a_slow_card_holds_the_look_and_then_the_show_is_on_time(play, monkeypat
     has_read(playback, 130)
     clock.run(0.025)
     assert (shown[-1][1], playback.late) == (121, 101)
+    assert not [frame for frame in read[:9] if 20 < frame < 120]  # what is past is not read
 
 
 def test_a_show_that_does_not_loop_ends_on_its_last_frame_even_after_a_stall(play):
