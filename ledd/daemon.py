@@ -16,7 +16,7 @@ from ledd.frames import ChainSpec
 from ledd.host import Machine, page_address, systemd
 from ledd.network import Network
 from ledd.output import Outputs
-from ledd.status import Finding, Snapshot, diagnose, take_snapshot
+from ledd.status import Finding, Snapshot, diagnose, take_snapshot, with_shows
 from ledd.text import counted, printable
 from ledd.web import Server
 
@@ -53,16 +53,16 @@ class Daemon:
         self._reload_errors: Sequence[str] = ()
 
     def snapshot(self) -> Snapshot:
-        return take_snapshot(
+        snapshot = take_snapshot(
             self.settings,
             self._network,
             self.outputs.writers,
-            self.shows,
             time.monotonic(),
             runs_in=self._machine.place,
             reload_errors=self._reload_errors,
             http_fault=self._server.fault,
         )
+        return with_shows(snapshot, self.shows, self._network) if self.shows else snapshot
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:

@@ -1,4 +1,3 @@
-import os
 import shutil
 from contextlib import closing
 
@@ -8,6 +7,7 @@ from hypothesis import HealthCheck, settings
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.hosts import Host  # noqa: E402
+from tests.support.needs import lacking  # noqa: E402
 from tests.support.node import Node  # noqa: E402
 from tests.support.pi import Pi  # noqa: E402
 
@@ -15,10 +15,6 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-
-def lacking(reason):
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,5 @@
-/* The clock, and writes to spidev. The kernel keeps one speed and one mode for all who have a
- * device open, so neither is taken on trust.
+/* Writes to spidev. The kernel keeps one speed and one mode for all who have a device open, so
+ * neither is taken on trust.
  */
 #include <errno.h>
 #include <linux/spi/spidev.h>
@@ -8,19 +8,6 @@
 #include <unistd.h>
 
 #include "parts.h"
-
-double clock_now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
-
-/* Rounds up, so that whoever sleeps until then finds the time come. */
-void clock_to_timespec(double time, struct timespec *to) {
-    int64_t nanoseconds = (int64_t)(time * 1e9) + 100;
-    to->tv_sec = (time_t)(nanoseconds / 1000000000);
-    to->tv_nsec = (long)(nanoseconds % 1000000000);
-}
 
 int bus_keep_mode(int device) {
     const uint8_t harmful = SPI_CPHA | SPI_CPOL | SPI_LSB_FIRST | SPI_3WIRE | SPI_LOOP;

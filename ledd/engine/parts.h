@@ -135,11 +135,14 @@ struct beat {
 uint64_t beat_skip_missed(struct beat *, double now, double patience);
 void beat_align(struct beat *, double now);
 
-/* bus.c */
+/* clock.c */
 
 struct timespec;
 double clock_now(void);
 void clock_to_timespec(double time, struct timespec *);
+
+/* bus.c */
+
 int bus_keep_mode(int device); /* both return errno, or 0 */
 int bus_write(int device, struct signal, size_t transfer);
 

@@ -1,13 +1,13 @@
 """This machine: its model, buses, boot files, addresses and service manager."""
 
 from ledd.host import _systemd as systemd
-from ledd.host._addresses import RECEIVE_BUFFER, addresses, page_address, page_urls
+from ledd.host._addresses import addresses, page_address, page_urls
 from ledd.host._devices import explain
 from ledd.host._limits import cannot_carry, obstacles, too_long, wrong_device
 from ledd.host._machine import Machine, Place
 from ledd.host._pins import same_bus
 from ledd.host._saving import NewRights, replace_file, staged, sync_folder
-from ledd.host._sockets import AnotherLedd, http_refused, udp_refused
+from ledd.host._sockets import RECEIVE_BUFFER, AnotherLedd, http_refused, udp_refused
 
 __all__ = [
     "RECEIVE_BUFFER",

@@ -9,8 +9,6 @@ from ipaddress import ip_address
 
 from ledd.config import HttpSettings
 
-RECEIVE_BUFFER = 4 * 1024 * 1024  # bytes that ledd asks for; net.core.rmem_max is the limit
-
 _SIOCGIFCONF = 0x8912
 _IFCONF = struct.Struct("iP")  # a table's length and place
 _IFREQ = struct.Struct("16s4x4s" + ("16x" if struct.calcsize("P") == 8 else "8x"))  # name, address

@@ -54,5 +54,5 @@ def too_long(machine: Machine, chain: ChainSettings) -> Result | None:
     if (firmware.bufsiz or 0) >= strip.frame_bytes:
         remedy = f"reboot, as {firmware.cmdline_txt} has a larger spidev.bufsiz now"
         return fault(finding, remedy, change=BootChange())
-    remedy = f"add to the line in {machine.hosts(firmware.cmdline_txt)}, and reboot"
+    remedy = f"add to the line in {machine.file_to_edit(firmware.cmdline_txt)}, and reboot"
     return fault(finding, remedy, f"spidev.bufsiz={_BUFSIZ}", change=BootChange(bufsiz=_BUFSIZ))

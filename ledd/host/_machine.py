@@ -70,7 +70,7 @@ class Machine:
             return Place.SERVICE
         return Place.CONTAINER if self.has("/.dockerenv") else Place.SHELL
 
-    def hosts(self, file: str) -> str:
+    def file_to_edit(self, file: str) -> str:
         """A boot file's name, for a remedy."""
         return f"the host's {file}" if self.place is Place.CONTAINER else file
 

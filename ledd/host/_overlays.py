@@ -23,7 +23,7 @@ def missing(
         first = f"pass it in with --device {device}, and if the host lacks it too, "
     bus = model.bus(address.bus) if model else {0: SPI0, 1: SPI1}.get(address.bus)
     if not bus or address.select >= len(bus.selects):
-        remedy = f"{first}turn it on in {machine.hosts(firmware.config_txt)}"
+        remedy = f"{first}turn it on in {machine.file_to_edit(firmware.config_txt)}"
         return fault(finding, remedy + _by_model(address))
 
     change = _make_room(firmware, model, address, others)
@@ -72,7 +72,7 @@ def _rivals(firmware: Firmware, model: Model | None, used: Collection[SpiAddress
 
 def _adding(machine: Machine, firmware: Firmware, change: BootChange) -> str:
     instead = "".join(f", take out {line}" for line in change.drop)
-    return f"add to {machine.hosts(firmware.config_txt)}{instead}, and reboot"
+    return f"add to {machine.file_to_edit(firmware.config_txt)}{instead}, and reboot"
 
 
 def _by_model(address: SpiAddress) -> str:

@@ -1,4 +1,4 @@
-"""Why a port cannot be had, as a cause and, after a semicolon, its remedy."""
+"""What ledd asks of its ports, and why one cannot be had: a cause, a semicolon and a remedy."""
 
 import errno
 import os
@@ -6,6 +6,8 @@ import os
 from ledd.config import HttpSettings
 from ledd.host._machine import Machine, Place
 from ledd.protocols import Protocol
+
+RECEIVE_BUFFER = 4 * 1024 * 1024  # bytes that ledd asks for; net.core.rmem_max is the limit
 
 
 class AnotherLedd(OSError):

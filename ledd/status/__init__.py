@@ -5,8 +5,9 @@ from ledd.status._finding import Finding
 from ledd.status._json import as_json
 from ledd.status._metrics import Collector
 from ledd.status._preview import layout, preview
+from ledd.status._show_status import recorded, with_shows
 from ledd.status._snapshot import Snapshot
-from ledd.status._take_snapshot import recorded, take_snapshot
+from ledd.status._take_snapshot import take_snapshot
 
 __all__ = [
     "Collector",
@@ -18,4 +19,5 @@ __all__ = [
     "preview",
     "recorded",
     "take_snapshot",
+    "with_shows",
 ]

@@ -10,7 +10,7 @@ from ledd.status._addressing import addressing
 from ledd.status._bug_guard import guarded
 from ledd.status._finding import MAX_OF_A_KIND, Finding, Fix, sentence
 from ledd.status._packing import packing
-from ledd.status._shows import shows
+from ledd.status._show_findings import shows
 from ledd.status._snapshot import Snapshot, SourceStatus, UniverseStatus
 from ledd.text import named
 

@@ -1,13 +1,10 @@
 """Reads the counters and tables of the running parts into a snapshot. Call it on the event loop."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from math import inf
-from typing import TYPE_CHECKING
 
 from ledd import __version__
 from ledd.config import Settings
-from ledd.frames import Framer
 from ledd.host import Place
 from ledd.network import Network
 from ledd.output import Writer
@@ -21,19 +18,12 @@ from ledd.status._snapshot import (
     Distribution,
     ListingStatus,
     OverrideStatus,
-    PlaybackStatus,
     ProtocolStatus,
-    Recorded,
-    RecordingStatus,
-    ShowFault,
     Snapshot,
     SourceStatus,
     StrayStatus,
     UniverseStatus,
 )
-
-if TYPE_CHECKING:
-    from ledd.shows import Recording, Shows
 
 _SYNC_OVERDUE = 0.25  # s; longer than any frame
 _RECENT = 5.0  # s
@@ -43,7 +33,6 @@ def take_snapshot(
     settings: Settings,
     network: Network,
     writers: Sequence[Writer],
-    shows: "Shows | None",
     now: float,
     *,
     runs_in: Place,
@@ -55,15 +44,7 @@ def take_snapshot(
     refused = dispatcher.refused
     misfits = guarded(lambda: Survey(settings.chains, receiver).misfits(now)) or []
     packed = {n for misfit in misfits if misfit.kind == "uses_512" for n in misfit.universes}
-    playback = _playback(shows, network.framer) if shows else None
-    shown = {*playback.universes} - {*playback.outranked} if playback else ()
-    universes = []
-    for number, universe in receiver.universes.items():
-        status = _universe(universe, numbering, number in packed, now)
-        if playback and number in shown:
-            status = _under_show(status, universe, playback.show, network.framer.seen(number))
-        universes.append(status)
-    snapshot = Snapshot(
+    return Snapshot(
         name=settings.name,
         version=__version__,
         reload_errors=reload_errors,
@@ -84,7 +65,10 @@ def take_snapshot(
             for protocol, counts in dispatcher.counts.items()
         },
         chains=[_chain(writer, now) for writer in writers],
-        universes=universes,
+        universes=[
+            _universe(universe, numbering, number in packed, now)
+            for number, universe in receiver.universes.items()
+        ],
         unpatched=[_stray(stray, numbering, now) for stray in receiver.strays.heard.values()],
         listed=[
             ListingStatus(each.name, each.address, each.universes, now - each.heard)
@@ -92,54 +76,7 @@ def take_snapshot(
         ],
         misfits=misfits,
         settings=settings,
-        playback=playback,
     )
-    return _with_shows(snapshot, shows) if shows else snapshot
-
-
-def _playback(shows: "Shows", framer: Framer) -> PlaybackStatus | None:
-    if not shows.player.playing:
-        return None
-    cue, playback = shows.player.playing
-    header, universes = playback.feed.header, playback.universes
-    return PlaybackStatus(
-        show=cue.show,
-        loop=playback.feed.loops,
-        started_by=cue.by,
-        position=playback.position,
-        seconds=header.seconds,
-        universes=universes,
-        outranked=[n for n in universes if playback.stream not in framer.seen(n)],
-        recorded_universes=header.universes,
-    )
-
-
-def _under_show(
-    status: UniverseStatus, universe: Universe, show: str, seen: set[int]
-) -> UniverseStatus:
-    sources = zip(status.sources, universe.live(), strict=True)
-    marked = [replace(source, in_control=stream.number in seen) for source, stream in sources]
-    return replace(status, sources=marked, show=show)
-
-
-def _with_shows(snapshot: Snapshot, shows: "Shows") -> Snapshot:
-    now, last = shows.recording, shows.last_recording
-    return replace(
-        snapshot,
-        recording=RecordingStatus(now.order.show, now.state, now.seconds) if now else None,
-        last_recording=recorded(last) if last else None,
-        show_faults=[
-            ShowFault(name, error.trouble, error.cause, error.remedy)
-            for name, error in shows.player.faults.items()
-        ],
-        late_played=shows.player.late,
-        late_recorded=shows.late_recorded,
-    )
-
-
-def recorded(recording: "Recording") -> Recorded:
-    error = str(recording.error) if recording.error else None
-    return Recorded(recording.order.show, recording.saved, error)
 
 
 def _chain(writer: Writer, now: float) -> ChainStatus:

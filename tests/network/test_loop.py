@@ -46,7 +46,7 @@ def test_a_hurried_reader_holds_up_no_timer_and_may_set_one_or_fail():
             return word == b"timer" and bool(loop.call_later(0.01, rang.set))
 
         with ours, theirs:
-            add_hurried_reader(ours, read)
+            add_hurried_reader(ours.fileno(), read)
             for word in (b"fail", b"again"):
                 theirs.send(word)
             await asyncio.sleep(0.05)

@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 from tests.support import fseq, packets
+from tests.support.daemon import finding
 from tests.support.node import SETUP, Node, chain, until
-from tests.support.shows import Desk, ask, finding, flat, start, still, store
+from tests.support.shows import Desk, ask, flat, start, still, store
 
 RAMP = [flat(n) for n in range(1, 21)]
 SPOILT = fseq.v2([flat(30)] * 20, kind=fseq.ZSTD)[:-12] + b"\xff" * 12  # in its second block
@@ -24,7 +25,7 @@ def test_the_idle_show_gives_way_to_a_console_and_comes_back(node):
     assert {each["severity"] for each in node.status()["diagnosis"]} == {"info"}
     assert node.metric("ledd_show_playing", show="warm") == 1
     (desk := Desk(node)).lights(flat(10))
-    assert "universe 1" in finding(node, "show_outranked")["message"]
+    assert "universe 1" in finding(node, "show_outranked")
     desk.leave()
     node.shows(flat(90))
     assert node.status()["universes"][0]["show"] == "warm"
@@ -34,7 +35,7 @@ def test_a_show_above_the_console_is_named_as_the_reason(node):
     store(node, warm=still(90))
     start(node, idle="warm", priority=150).shows(flat(90))
     told = until(lambda: finding(node, "outranked"), meanwhile=lambda: Desk(node).send(flat(200)))
-    assert 'the show "warm" at priority 150' in told["message"] and node.showing() == flat(90)
+    assert 'the show "warm" at priority 150' in told and node.showing() == flat(90)
 
 
 def test_a_loop_never_blinks_and_a_stop_puts_it_out(node):
@@ -120,12 +121,12 @@ def test_the_trigger_counts_as_patched(apart):
 def test_a_missing_show_is_a_finding_and_plays_once_it_is_there(node):
     start(node, idle="warm")
     told = until(lambda: finding(node, "show_missing"))
-    assert '"warm"' in told["message"] and told["setting"] == ["shows", "idle"]
+    assert '"warm"' in told and node.status()["diagnosis"][0]["setting"] == ["shows", "idle"]
     assert node.metric("ledd_show_faults") == 1
     assert 'warning: there is no show "warm"' in node.command("check").stderr
     assert 'FAULT   there is no show "warm"' in node.command("doctor").stdout
     store(node, warm=still(90)[:50])
-    assert "cut off" in until(lambda: finding(node, "show_damaged"))["message"]
+    assert "cut off" in until(lambda: finding(node, "show_damaged"))
     store(node, warm=still(90))
     node.shows(flat(90))
     until(lambda: node.metric("ledd_show_faults") == 0)
@@ -136,7 +137,7 @@ def test_a_missing_show_is_a_finding_and_plays_once_it_is_there(node):
 def test_damage_in_mid_show_is_a_finding_and_the_idle_show_returns(node):
     store(node, warm=still(90), spoilt=SPOILT)
     assert play(start(node, idle="warm"), "spoilt", loop=True)[0] == 200
-    assert "damaged after 0.2 s" in until(lambda: finding(node, "show_damaged"))["message"]
+    assert "damaged after 0.2 s" in until(lambda: finding(node, "show_damaged"))
     node.shows(flat(90))
     store(node, spoilt=still(1))
     until(lambda: not finding(node, "show_damaged"))
@@ -162,7 +163,7 @@ def test_a_reload_repatches_a_show_without_starting_it_again(node):
     assert node.status()["playback"]["position"] >= before
     node.configure(http=SETUP, shows=shows | {"first_channel": {"long": 99}})
     node.reload()
-    assert "none of this node's channels" in finding(node, "show_unpatched")["message"]
+    assert "none of this node's channels" in finding(node, "show_unpatched")
 
 
 def test_a_node_that_uses_no_shows_loads_none_of_this(node):

@@ -9,15 +9,15 @@ from random import Random
 import pytest
 
 from ledd.shows._finishing import darkness
-from tests.conftest import lacking
 from tests.support import fseq
 from tests.support.core import settings
+from tests.support.daemon import finding
+from tests.support.needs import lacking
 from tests.support.node import chain, until
 from tests.support.shows import (
     Desk,
     ask,
     files_in,
-    finding,
     flat,
     recorded_for,
     start,
@@ -173,7 +173,7 @@ def test_a_full_disk_ends_it_cleanly_and_leaves_room(node, small_disk):
         meanwhile=lambda: desk.send(Random(next(seeds)).randbytes(512)),
         seconds=120,
     )
-    assert "is full" in told["message"] and node.metric("ledd_show_faults", task="recording") == 1
+    assert "is full" in told and node.metric("ledd_show_faults", task="recording") == 1
     assert len(frames_of(node)) == round(50 * node.status()["last_recording"]["seconds"]) > 0
     assert os.statvfs(small_disk).f_bavail >= 3  # a tenth of 40 pages, less the file's last
     assert files_in(small_disk) == ["take.fseq"]

@@ -23,6 +23,7 @@ FAKE_SPI = Path(__file__).with_name("fake_spi.c")
 PATIENCE = 30  # s; only a failure takes this long
 BUS = 1000 + os.getpid() % 9000 * 10  # no real bus, and no other test run's
 TOKEN = "s3cret"
+KEY = {"Authorization": f"Bearer {TOKEN}"}
 SETUP = {"token_file": "token", "setup": True}  # as `http`; the file is then made
 
 

@@ -4,9 +4,7 @@ import json
 from itertools import count
 
 from tests.support import fseq, packets
-from tests.support.node import SETUP, TOKEN, until
-
-KEY = {"Authorization": f"Bearer {TOKEN}"}
+from tests.support.node import KEY, SETUP, until
 
 
 def flat(level, pixels=2):
@@ -39,10 +37,6 @@ def ask(node, method, route, body=None, **headers):
     answer = node.exchange(f"/api/{route}", method, body, KEY | headers)
     is_json = answer.getheader("Content-Type", "").startswith("application/json")
     return answer.status, json.loads(answer.text) if is_json else answer.text
-
-
-def finding(node, kind):
-    return next((each for each in node.status()["diagnosis"] if each["kind"] == kind), None)
 
 
 def recorded_for(node, seconds, meanwhile=None):

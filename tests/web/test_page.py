@@ -9,25 +9,12 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import packets
-from tests.support.browser import chromium, watched_page
 from tests.support.node import chain, until
 
 FIRST_PIXEL = """canvas => {
     const middle = canvas.height / 2;
     return [...canvas.getContext("2d").getImageData(middle, middle, 1, 1).data].slice(0, 3);
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser(tool):
-    with chromium(tool("chromium"), "127.0.0.1") as made:
-        yield made
-
-
-@pytest.fixture
-def page(browser, node):
-    with watched_page(browser, "127.0.0.1") as made:
-        yield made
 
 
 def test_pixels_change_when_a_sender_does(node, page):
@@ -100,7 +87,7 @@ def test_a_name_stays_text_and_fits_a_phone(node, page):
         node.send("sacn", *(packets.sacn(u, b"abc", sequence, name=name) for u in (1, 9)))
 
     page.goto(node.start(chain(name=name), name=name).url)
-    until(lambda: page.locator("#show").inner_text().count(name) >= 4, meanwhile=send)
+    until(lambda: page.locator("#live").inner_text().count(name) >= 4, meanwhile=send)
     assert page.locator("main img").count() == 0 and page.title() != "taken"
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 

@@ -8,10 +8,10 @@ import pytest
 from playwright.sync_api import expect
 
 from ledd.config import json_schema
-from tests.conftest import lacking
 from tests.support import packets
 from tests.support.browser import PHONE, chromium, watched_page
 from tests.support.hosts import Host
+from tests.support.needs import lacking
 from tests.support.node import SETUP, TOKEN, Node, chain, until
 
 PI = "192.0.2.2"

@@ -11,11 +11,10 @@ from http.client import HTTPException
 
 import pytest
 
-from tests.conftest import lacking
 from tests.support import packets
-from tests.support.node import SETUP, TOKEN, Node, chain, until
+from tests.support.needs import lacking
+from tests.support.node import KEY, SETUP, Node, chain, until
 
-KEY = {"Authorization": f"Bearer {TOKEN}"}
 ROUTES = [
     ("GET", "/api/config"),
     ("PUT", "/api/config"),
@@ -207,6 +206,8 @@ def test_without_the_token_or_setup_nothing_is_read_or_written(node):
 def test_setup_needs_a_token(node):
     node.configure(http={"setup": True})
     assert "setup needs a token_file" in node.command("check").stderr
+    node.configure()  # its remedy
+    assert node.command("pair", "--open").returncode == node.command("check").returncode == 0
 
 
 def test_no_file_outside_the_folder_can_be_named_anew(node, tmp_path_factory):

@@ -90,7 +90,7 @@ def _unpinned(
         lines = (f"core_freq={idle}",)
     return fault(
         f"the core clock falls from {busy} to {idle} MHz when idle, and {harm}",
-        f"add to {machine.hosts(firmware.config_txt)}, and reboot",
+        f"add to {machine.file_to_edit(firmware.config_txt)}, and reboot",
         *lines,
         change=BootChange(add_for_model=lines),
     )

@@ -6,10 +6,10 @@ from contextlib import suppress
 from typing import Any
 
 from ledd.config import HttpSettings, Settings
-from ledd.host._addresses import RECEIVE_BUFFER, page_address
+from ledd.host._addresses import page_address
 from ledd.host._machine import Machine
 from ledd.host._result import Grade, Result, advice, fault, ok
-from ledd.host._sockets import AnotherLedd, http_refused
+from ledd.host._sockets import RECEIVE_BUFFER, AnotherLedd, http_refused
 
 _A_PACKET = 2304  # bytes that the kernel charges for a queued datagram, on common drivers
 _FRAMES_QUEUED = 8  # that the buffer should hold: about 0.2 s
@@ -59,6 +59,6 @@ def _receive_buffer(machine: Machine, settings: Settings) -> Result:
         # The kernel doubles the limit for its own bookkeeping.
         Grade.FAULT if 2 * limit < universes * _A_PACKET * _FRAMES_QUEUED else Grade.ADVICE,
         f"receive buffers stop at {limit} bytes, so a burst can be lost",
-        f"raise the limit in {machine.hosts(file)}",
+        f"raise the limit in {machine.file_to_edit(file)}",
         (f"echo net.core.rmem_max={RECEIVE_BUFFER} | sudo tee {file}", f"sudo sysctl -p {file}"),
     )

@@ -1,20 +1,9 @@
 """The Shows tab, in a real browser."""
 
-import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import chromium, watched_page
 from tests.support.node import TOKEN
 from tests.support.shows import Desk, files_in, flat, recorded_for, start, still, store
-
-
-@pytest.fixture
-def page(tool):
-    with (
-        chromium(tool("chromium"), "127.0.0.1") as browser,
-        watched_page(browser, "127.0.0.1") as made,
-    ):
-        yield made
 
 
 def tap(page, name):
