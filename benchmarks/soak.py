@@ -54,9 +54,9 @@ class Night:
     def frame(self, number):
         lap, second = divmod(number // RATE, ROUND)
         node, level = self._node, bytes([number % 256])
-        if 8 <= second < 27 or second < 2:  # then the backup takes over
+        if 8 <= second < 27 or second < 2:  # between, the backup takes over
             self._main.send()
-        if second < 27:  # then the show does
+        if second < 27:  # after that, a show does
             self._backup.send()
         if 10 <= second < 13:
             node.send("artnet", packets.art_dmx(0, level * 510), packets.art_sync())
@@ -88,8 +88,6 @@ class Night:
                 self._ask(None, 200, "POST", "page/draft", {"text": text, "edits": edits})
                 self._ask("edits", 200, "PUT", "config", f"{text}name: lap {lap}\n", **any_tag)
                 self._ask("bad edits", 400, "PUT", "config", "chains: [", **any_tag)
-            case 26:
-                self._ask("shows played", 200, "PUT", "playback", {"show": "take"})
             case 18:
                 node.fault("broken", 1).touch()
                 self.mishaps["device faults"] += 1
@@ -103,6 +101,8 @@ class Night:
                 node.configure(*chains((lap + 1) % 2), **KEYS)
                 node.process.send_signal(signal.SIGHUP)
                 self.mishaps["reloads"] += 1
+            case 26:
+                self._ask("shows played", 200, "PUT", "playback", {"show": "take"})
             case 27:
                 for name, desk in (("main", self._main), ("backup", self._backup)):
                     ends = {"name": name, "options": packets.TERMINATED}
