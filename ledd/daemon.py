@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from ledd import __version__
 from ledd.config import ConfigError, Settings, load
 from ledd.frames import ChainSpec
-from ledd.host import Machine, page_address, systemd
+from ledd.host import Machine, page_address, systemd, trim_heap
 from ledd.network import Network
 from ledd.output import Outputs
 from ledd.status import Finding, Snapshot, diagnose, take_snapshot, with_shows
@@ -30,6 +30,7 @@ _SAVING, _RECORDING = 2.0, 3.0  # s of those
 _REVIEW, _CALM_REVIEW = 2.0, 6.0  # s between looks at the diagnosis; once it has stayed the same
 _TOLD_ELSEWHERE = {"device_down", "port_down", "http_down", "reload_failed", "override"}
 _RESTART = 5.0  # s before a job that a bug has stopped begins again
+_TIDY = 20.0  # s
 _REMIND = 60.0  # s that a finding must stay away before the log tells of it again
 
 _log = logging.getLogger(__name__)
@@ -81,6 +82,7 @@ class Daemon:
                 self._reload,
                 self._review,
                 self._feed_watchdog,
+                _tidy,
             )
             tasks = [asyncio.create_task(_keep_going(job)) for job in jobs]
             _log.info("ledd %s is running: %s", __version__, self._summary())
@@ -215,6 +217,12 @@ class Daemon:
         return (
             "no page yet" if self._server.fault else f"status at {page_address(self.settings.http)}"
         )
+
+
+async def _tidy() -> None:
+    while True:
+        await asyncio.sleep(_TIDY)
+        trim_heap()
 
 
 async def _keep_going(job: Callable[[], Awaitable[None]]) -> None:

@@ -13,8 +13,10 @@ def serve(config: Path) -> None:
     import asyncio
 
     from ledd.cli import _logs
+    from ledd.host import share_heap
     from ledd.network import Loop
 
+    share_heap()
     _logs.start()
     # aiohttp would load every CA certificate for a client that we never use: 0.1 s and 2 MiB.
     os.environ["SSL_CERT_FILE"] = os.devnull

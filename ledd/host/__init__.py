@@ -3,6 +3,7 @@
 from ledd.host import _systemd as systemd
 from ledd.host._addresses import addresses, page_address, page_urls
 from ledd.host._devices import explain
+from ledd.host._heap import share_heap, trim_heap
 from ledd.host._limits import cannot_carry, obstacles, too_long, wrong_device
 from ledd.host._machine import Machine, Place
 from ledd.host._pins import same_bus
@@ -24,10 +25,12 @@ __all__ = [
     "page_urls",
     "replace_file",
     "same_bus",
+    "share_heap",
     "staged",
     "sync_folder",
     "systemd",
     "too_long",
+    "trim_heap",
     "udp_refused",
     "wrong_device",
 ]

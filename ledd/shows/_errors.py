@@ -28,6 +28,10 @@ class ShowError(Exception):
         super().__init__(f"{cause}; {remedy}")
         self.trouble, self.cause, self.remedy = trouble, cause, remedy
 
+    def bare(self) -> "ShowError":
+        """To be kept: without the tracebacks, and the frames that those hold."""
+        return ShowError(self.trouble, self.cause, self.remedy)
+
 
 @contextmanager
 def reading(name: str, folder: Path) -> Iterator[None]:

@@ -66,7 +66,7 @@ class Folder:
                     known = self._known[name] = Entry(name, stamp, Reader(file).header)
                 return known
         except ShowError as error:
-            return Entry(name, stamp, None, error.with_traceback(None))
+            return Entry(name, stamp, None, error.bare())
 
     def open(self, name: str) -> BinaryIO:
         with reading(name, self.path):

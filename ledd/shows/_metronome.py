@@ -36,7 +36,8 @@ class Metronome:
         if self._timer >= 0:
             asyncio.get_running_loop().remove_reader(self._timer)
             os.close(self._timer)
-            self._timer = -1
+            # A cycle would keep its owner's frames until the collector's rare full pass.
+            self._timer, self._tick = -1, lambda steps: False
 
     def _read(self) -> bool:
         return self._tick(int.from_bytes(os.read(self._timer, 8), sys.byteorder))

@@ -183,8 +183,8 @@ class Player:
         except ShowError as error:
             if error.trouble is not Trouble.MISSING:
                 entry = await asyncio.to_thread(self.folder.entry, cue.show)
-                self._breaks[cue.show] = _Break(entry.stamp, 0, error)
-                self.faults[cue.show] = error
+                self._breaks[cue.show] = _Break(entry.stamp, 0, error.bare())
+                self.faults[cue.show] = error.bare()
             raise
 
         def ended() -> None:

@@ -53,7 +53,7 @@ class ReadAhead:
             with self._file, reading(self._name, self._folder):
                 self._fill()
         except ShowError as error:
-            self.error = error
+            self.error = error.bare()
         finally:
             self.end = self._chunks[-1].frames.stop
 

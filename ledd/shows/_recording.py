@@ -7,6 +7,7 @@ import asyncio
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -68,7 +69,7 @@ class Recording:
         frames = 2**32 - 1 if order.seconds is None else max(round(order.seconds * RATE), 1)
         await asyncio.to_thread(self._open, compressed=frames > RATE)
         awaited = self._read_slots() if order.wait else None
-        self.sampler = Sampler(lambda: framer.look(self._universes), frames, awaited)
+        self.sampler = Sampler(partial(framer.look, self._universes), frames, awaited)
 
     async def run(self) -> None:
         assert self.sampler
@@ -84,7 +85,7 @@ class Recording:
             if self.saved:
                 await asyncio.to_thread(self._finish)
         except ShowError as error:
-            self.error = error
+            self.error = error.bare()
         except _Hurried:
             log.warning('ledd is stopping, so show "%s" stays as it was taken', self.order.show)
         finally:

@@ -3,6 +3,7 @@
 import asyncio
 import threading
 import time
+import weakref
 from types import SimpleNamespace
 
 import numpy as np
@@ -159,3 +160,11 @@ def test_a_disk_that_stalls_costs_frames_but_neither_time_nor_memory(console):
     console.run(4)
     frames = sampler.take()
     assert len(frames) == 200 and len({id(frame) for frame in frames}) <= 34 and sampler.late > 150
+
+
+async def test_a_sampler_that_has_stopped_is_freed_without_the_collector():
+    sampler = Sampler(lambda: b"look", 99, None)
+    sampler.stop()
+    left = weakref.ref(sampler)
+    del sampler
+    assert left() is None
