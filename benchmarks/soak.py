@@ -6,6 +6,7 @@ import signal
 import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from statistics import fmean
 
 from benchmarks.load import HD, RATE, Desk, audience, scratch_node, ticks
 from tests.support import fseq, packets
@@ -13,7 +14,7 @@ from tests.support.node import SETUP, chain
 from tests.support.shows import ask, store
 
 ROUND = 30  # s, in which every mishap happens once
-MAX_GROWTH = 2  # MiB after the first minute
+MAX_GROWTH = 2  # MiB, of a minute's mean over the second's; the first is spent loading
 KEYS = {"http": SETUP, "shows": {"folder": "shows", "idle": "idle"}}
 IDLE = fseq.v2([bytes([n] * 6000) for n in range(200)], kind=fseq.ZSTD)
 
@@ -114,27 +115,32 @@ class Night:
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=int, default=20)
-    minutes = max(parser.parse_args().minutes, 2)
+    minutes = max(parser.parse_args().minutes, 3)
     with scratch_node() as node:
         (node.folder / "unrecorded").touch()
         store(node, idle=IDLE)
         night, memory = Night(node.start(*chains(0), **KEYS)), []
         with audience(node, 60 * minutes):
             for minute in range(1, minutes + 1):
+                readings = []  # it rises and falls within a round
                 for number in ticks(60):
+                    if number % RATE == 0:
+                        readings.append(node.resident_mib())
                     night.frame(number + (minute - 1) * 60 * RATE)
                 if node.process.poll() is not None:
                     sys.exit(f"ledd has died:\n{node.log[-2000:]}")
-                memory.append(node.resident_mib())
-                print(f"minute {minute}: {memory[-1]:.2f} MiB", flush=True)
+                memory.append(fmean(readings))
+                print(
+                    f"minute {minute}: {memory[-1]:.2f} MiB, peak {max(readings):.2f}", flush=True
+                )
         night.finish()
         print(", ".join(f"{count} {what}" for what, count in night.mishaps.items()))
         status = node.status()
         print(f"late: {status['late_played']} frames played, {status['late_recorded']} recorded")
         for each in status["chains"][:3]:
             print(f"{each['name']}: {each['frames']} frames written, lost {each['dropped']}")
-        growth, status = max(memory) - memory[0], node.stop()
-        print(f"growth after the first minute: {growth:.2f} MiB; exit status {status}")
+        growth, status = max(memory[1:]) - memory[1], node.stop()
+        print(f"growth since the second minute: {growth:.2f} MiB; exit status {status}")
         if "Traceback" in node.log or status or growth >= MAX_GROWTH:
             sys.exit(f"the soak has failed; the log ends:\n{node.log[-2000:]}")
 
