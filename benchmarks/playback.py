@@ -11,13 +11,15 @@ from tests.support.shows import ask, start, store
 
 RATE, RUNS = 40, 5
 UNIVERSES = range(1, SIZES["large"][0] * SIZES["large"][1] + 1)
-TASKS = "receive", "play plain", "play zstd", "play zlib", "receive and record"
+TASKS = "receive", "play plain", "play zstd", "play zlib", "play bands", "receive and record"
 KINDS = {"plain": fseq.NONE, "zstd": fseq.ZSTD, "zlib": fseq.ZLIB}
 # Every level changes with every frame. They pack to about half, which is worse than real shows do.
 FRAMES = [
     Random(n).randbytes(510 * len(UNIVERSES)).translate(bytes(range(0, 256, 16)) * 16)
     for n in range(256)
 ]
+# The same in bands of eight pixels, which pack to about a tenth. They are played from zlib.
+BANDS = [b"".join(each[at : at + 3] * 8 for at in range(0, len(each), 24)) for each in FRAMES]
 
 
 def measure(task, files, datagrams, seconds):
@@ -44,6 +46,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=5)
     seconds = parser.parse_args().seconds
     files = {name: fseq.v2(FRAMES, kind=kind, per_block=3) for name, kind in KINDS.items()}
+    files["bands"] = fseq.v2(BANDS, kind=fseq.ZLIB, per_block=3)
     datagrams = [
         [packets.sacn(u, frame[510 * (u - 1) : 510 * u], n) for u in UNIVERSES]
         for n, frame in enumerate(FRAMES)
