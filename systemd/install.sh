@@ -13,7 +13,7 @@ usage='usage: sudo make install ARGS="[--yes] [--open] [--chip CHIP] [--pixels C
 that was installed closed; a first config is always opened. The others are for a first config.'
 
 install_packages() {
-    packages="ca-certificates gcc libc6-dev python3-dev python3-venv"
+    packages="ca-certificates gcc libc6-dev libdeflate0 python3-dev python3-venv"
     # PyPI has no 32-bit wheels of these, and piwheels' NumPy needs a BLAS that it does not bring.
     is_64_bit || packages="$packages python3-numpy python3-yaml python3-zstandard"
     command -v apt-get >/dev/null || return 0

@@ -12,9 +12,11 @@ from typing import BinaryIO, NamedTuple, Protocol
 import zstandard
 
 from ledd.shows._format import MAX_HEADER, Block, Compression, Unplayable, read_header
+from ledd.shows._libdeflate import inflate
 
 _CHUNK = 256 * 1024  # bytes of frames at a time, or else one frame
 _READ = 64 * 1024  # bytes from the disk at a time
+_WHOLE = 2 * 2**20  # bytes of a zlib block that is inflated in one go
 
 
 class Chunk(NamedTuple):
@@ -90,7 +92,10 @@ class Reader:
             offset, size = block.offset + frame * header.channels, len(frames) * header.channels
             yield from self._decode(frames, _Stored(self._file, Block(frames, offset, size)))
         elif header.compression is Compression.ZLIB:
-            yield from self._decode(block.frames, _Inflated(_Stored(self._file, block)))
+            if data := self._inflate_whole(block):
+                yield Chunk(block.frames, data)
+            else:
+                yield from self._decode(block.frames, _Inflated(_Stored(self._file, block)))
         else:
             # zstandard keeps back the last bytes of a frame that was never ended, as Vixen's are,
             # unless more input follows. This byte may begin a frame's magic or a block's header.
@@ -99,6 +104,13 @@ class Reader:
             stream = zstd.stream_reader(stored, _READ, read_across_frames=True)  # type: ignore[arg-type]
             yield from self._decode(block.frames, stream)
             self._spare.append(zstd)
+
+    def _inflate_whole(self, block: Block) -> bytes | None:
+        """The quick way. What it cannot read is left to zlib, which also says what is wrong."""
+        size = len(block.frames) * self.header.channels
+        if max(size, block.size) > _WHOLE:
+            return None
+        return inflate(_Stored(self._file, block).read(block.size), size)
 
     def _decode(self, frames: range, stream: _Stream) -> Iterator[Chunk]:
         for at in range(0, len(frames), self._at_a_time):

@@ -1,9 +1,11 @@
 """Files as xLights, FPP and Vixen write them, and files that are wrong."""
 
+import ctypes.util
 import gzip
 import struct
 import tempfile
 import tracemalloc
+import zlib
 from contextlib import suppress
 from pathlib import Path
 from random import Random
@@ -16,6 +18,7 @@ from ledd.shows._format import Unplayable, read_header
 from ledd.shows._reader import Reader
 from tests.support import fseq
 from tests.support.fseq import ZLIB, ZSTD, patched, v1, v2, variable, zstd
+from tests.support.needs import lacking
 
 FRAMES = [Random(n).randbytes(9) + bytes(12) for n in range(25)]
 LARGE = [Random(n).randbytes(50) * 2001 for n in range(12)]  # several reads to a block
@@ -68,8 +71,21 @@ def test_the_end_of_a_frame_that_was_never_ended_is_not_kept_back():
     assert decode(WAYS["never ended"](LARGE[:5])) == LARGE[:5]
 
 
-def test_blocks_past_the_count_of_frames_are_left_out():
-    data = patched(v2(FRAMES, kind=ZSTD)[:-9], 14, "<I", 15)
+@pytest.mark.parametrize("frames", [FRAMES, LARGE], ids=["small", "large"])
+def test_either_library_reads_zlib_by_itself(frames, monkeypatch):
+    data = WAYS["zlib"](frames)
+    with monkeypatch.context() as patch:
+        patch.setattr("ledd.shows._libdeflate._library", None)
+        assert decode(data) == frames
+    if not ctypes.util.find_library("deflate"):
+        lacking("libdeflate is not installed")
+    monkeypatch.delattr(zlib, "decompressobj")
+    assert decode(data) == frames
+
+
+@pytest.mark.parametrize("kind", [ZSTD, ZLIB])
+def test_blocks_past_the_count_of_frames_are_left_out(kind):
+    data = patched(v2(FRAMES, kind=kind)[:-9], 14, "<I", 15)
     assert decode(data) == FRAMES[:15]
     assert read_header(data, len(data)).blocks[-1].frames == range(10, 15)
 
@@ -115,6 +131,7 @@ WRONG = [
     (patched(PACKED, 32, "<I", 1), "does not rise"),
     (patched(PACKED, 40, "<I", 22), "does not rise"),
     (patched(PACKED, 14, "<I", 26), "after 0.5 s: some frames are missing"),
+    (patched(v2(FRAMES, kind=ZLIB), 14, "<I", 27), "some frames are missing"),
     (PACKED.replace(b"\x28\xb5\x2f\xfd", b"oops"), "damaged after 0.0 s"),
     (patched(SUMMED, len(SUMMED) - 4, "<I", 0), "checksum"),
     (v2(FRAMES, kind=ZLIB)[:-4] + bytes(4), "incorrect data check"),
