@@ -12,6 +12,7 @@ from urllib.request import ProxyHandler, build_opener
 import yaml
 
 from tests.support import packets
+from tests.support.commands import running
 from tests.support.node import chain, until
 
 MONITORING = Path(__file__).parents[1] / "monitoring"
@@ -71,14 +72,7 @@ def test_every_panel_has_data(node, tool, tmp_path):
         node.send("sacn", packets.sacn(1, b"abc", next(numbers) % 256))
 
     node.start()
-    with subprocess.Popen(
-        [*line, f"--storage.tsdb.path={tmp_path}/data"], stderr=subprocess.DEVNULL
-    ) as server:
-        try:
-            for panel in panels:
-                for target in panel["targets"]:
-                    assert until(
-                        lambda t=target: has_data(t["expr"]), panel["title"], meanwhile=send
-                    )
-        finally:
-            server.kill()
+    with running([*line, f"--storage.tsdb.path={tmp_path}/data"], stderr=subprocess.DEVNULL):
+        for panel in panels:
+            for target in panel["targets"]:
+                assert until(lambda t=target: has_data(t["expr"]), panel["title"], meanwhile=send)

@@ -4,6 +4,7 @@ import signal
 import subprocess
 
 from tests.support import fseq
+from tests.support.commands import running
 from tests.support.node import LEDD, PATIENCE, until
 from tests.support.shows import Desk, flat, recorded_for, start, still
 
@@ -41,9 +42,10 @@ def test_it_records_and_stores_a_look(node):
 
 
 def test_ctrl_c_ends_a_recording_and_a_lost_terminal_does_not(node):
-    line = [LEDD, "show", "record", "take", "--replace", "--config", start(node).config]
+    line = ["env", "--default-signal=HUP"]  # under nohup, it would be ignored
+    line += [LEDD, "show", "record", "take", "--replace", "--config", start(node).config]
     for how in (signal.SIGINT, signal.SIGHUP):
-        with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as command:
+        with running(line, stdout=subprocess.PIPE, text=True) as command:
             assert "Recording" in command.stdout.readline()
             recorded_for(node, 0.1)
             command.send_signal(how)

@@ -1,11 +1,21 @@
-"""The installed `ledd` command, through a pipe and in a terminal."""
+"""Commands in the background, and the installed `ledd` through a pipe and in a terminal."""
 
 import os
 import pty
 import subprocess
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 from tests.support.node import LEDD, PATIENCE
+
+
+@contextmanager
+def running(line, **keywords):
+    """Killed on the way out, where Popen would make a failed test wait for ever."""
+    with subprocess.Popen(line, **keywords) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def ledd(*words, **keywords):

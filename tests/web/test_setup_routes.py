@@ -12,8 +12,9 @@ from http.client import HTTPException
 import pytest
 
 from tests.support import packets
+from tests.support.commands import running
 from tests.support.needs import lacking
-from tests.support.node import KEY, SETUP, Node, chain, until
+from tests.support.node import KEY, PATIENCE, SETUP, Node, chain, until
 
 ROUTES = [
     ("GET", "/api/config"),
@@ -181,12 +182,12 @@ def test_a_kill_at_any_step_of_a_save_leaves_a_whole_file(node, tool, call):
     new = old.replace("100%", "50%")
     killer = ["-f", "-e", "trace=fsync", "-e", f"inject={call}:signal=KILL", "-o", os.devnull]
     line = [tool("strace"), *killer, "-p", str(node.process.pid)]
-    with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as strace:
+    with running(line, stderr=subprocess.PIPE, text=True) as strace:
         if "attached" not in (said := strace.stderr.readline()):
             lacking(f"needs the right to trace a process: {said}")
         with pytest.raises((OSError, HTTPException)):
             put(node, new)
-        assert node.process.wait() == -signal.SIGKILL
+        assert node.process.wait(PATIENCE) == -signal.SIGKILL
     assert node.config.read_text() == (new if call.endswith("4") else old)
     assert put(lit(node), new)[0] == 200 and not list(node.folder.rglob(".ledd*"))
 
